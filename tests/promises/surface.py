@@ -1,8 +1,8 @@
 """The public names of a release, with their signatures and attributes.
 
-To record a release, run this file with that release's package and its book/api.md:
+To record a release, run this file with that release's package and its reference pages:
 
-    python tests/promises/surface.py book/api.md > tests/promises/vN/surface.json
+    python tests/promises/surface.py book/api*.md > tests/promises/vN/surface.json
 """
 
 import inspect
@@ -31,15 +31,15 @@ def members(kind):
     return sorted(name for name in names if name[0] != "_" or name in ("__init__", "__len__"))
 
 
-def surface(api_page):
+def surface(api_pages):
     paths = {f"pbnlearn.{name}" for name in import_module("pbnlearn").__all__}
-    for directive, path in re.findall(r"\.\. auto(\w+):: ([\w.]+)", api_page):
-        paths.add(path)
-        if directive == "module":
-            module = import_module(path)
-            own = [n for n, v in vars(module).items() if getattr(v, "__module__", "") == path]
-            own += [n for n, v in vars(module).items() if n.isupper() and not callable(v)]
-            paths |= {f"{path}.{name}" for name in getattr(module, "__all__", own)}
+    module = ""
+    for directive, name in re.findall(r"\.\. (auto\w+|currentmodule):: ([\w.]+)", api_pages):
+        if directive.endswith("module"):
+            module = name
+            paths |= {f"{module}.{own}" for own in import_module(module).__all__}
+        else:
+            paths.add(f"{module}.{name}")
     found = {}
     for path in sorted(paths):
         thing = resolve_name(path)
@@ -52,5 +52,5 @@ def surface(api_page):
 
 
 if __name__ == "__main__":
-    lines = surface(Path(sys.argv[1]).read_text(encoding="utf-8")).items()
+    lines = surface("".join(Path(page).read_text("utf-8") for page in sys.argv[1:])).items()
     print("{\n" + ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in lines) + "\n}")

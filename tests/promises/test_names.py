@@ -1,5 +1,6 @@
 """A program written against a release keeps working."""
 
+import inspect
 import json
 import re
 from importlib import import_module
@@ -13,15 +14,19 @@ from pbnlearn.coursework.__main__ import main
 from tests.promises.surface import members, parameters
 
 HERE = Path(__file__).parent
-SURFACE = json.loads((HERE / "v1" / "surface.json").read_text())
+SURFACES = {
+    file.parent.name: json.loads(file.read_text()) for file in sorted(HERE.glob("v*/surface.json"))
+}
+NAMES = [(release, path) for release in SURFACES for path in SURFACES[release] if ":" not in path]
 
 
-@pytest.mark.parametrize("path", [path for path in SURFACE if ":" not in path])
-def test_a_released_name_takes_the_same_arguments(path):
+@pytest.mark.parametrize("release, path", NAMES)
+def test_a_released_name_takes_the_same_arguments(release, path):
+    surface = SURFACES[release]
     module, _, name = path.rpartition(".")
     thing = getattr(import_module(module), name, None)
     thing = resolve_name(path) if thing is None else thing
-    own = {key.partition(":")[2]: old for key, old in SURFACE.items() if key.split(":")[0] == path}
+    own = {key.partition(":")[2]: old for key, old in surface.items() if key.split(":")[0] == path}
     for member, old in own.items():
         assert not member or member in members(thing)
         if old is not None:
@@ -43,14 +48,30 @@ def test_the_stepper_and_the_workbench_keep_their_attributes():
     assert stepper.steps == [stepper.step] and pbnlearn.Workbench().result is None
 
 
+def test_the_private_names_that_released_chapters_import():
+    from pbnlearn.solvers.momp import _Log, momp_loop
+    from pbnlearn.solvers.omp import _ChosenAtoms, omp_loop
+    from pbnlearn.solvers.search import repair
+
+    assert all(map(inspect.getsource, [_Log, momp_loop, _ChosenAtoms, omp_loop]))
+    assert (repair.PATIENCE, repair.TEMPERATURE, repair.RESTART) == (200, 0.3, 1500)
+
+
 @pytest.mark.parametrize(
-    "command, words",
+    "command, arguments, flags",
     [
-        ("release", {"--course"}),
-        ("grade", {"assignment", "submissions", "out", "--course", "--timeout"}),
+        ("release", "", "--course --variant"),
+        (
+            "grade",
+            "assignment submissions out",
+            "--course --timeout --roster --due --jobs --variant",
+        ),
+        ("finish", "out", "--marks"),
     ],
 )
-def test_the_commands_keep_their_flags(command, words, capsys):
-    with pytest.raises(SystemExit):
+def test_the_commands_keep_their_arguments_and_flags(command, arguments, flags, capsys):
+    with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
-    assert words <= set(re.findall(r"[\w-]+", capsys.readouterr().out))
+    usage = capsys.readouterr().out.partition("\n\n")[0]
+    assert set(flags.split()) <= set(re.findall(r"\[(--\w+)", usage))
+    assert usage.rpartition("]")[2].split() == arguments.split()
