@@ -4,134 +4,123 @@ Matrices are column-stochastic: ``P[i, j]`` is the probability of going from sta
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from . import examples, theory
+from . import _compat, examples, theory
 from .errors import InputError, InputWarning
-from .files.constituents import write_constituents
-from .files.export import write_matrix
-from .files.matrix import read_matrix
-from .files.network import read_network, write_network
-from .files.result import read_result, write_result
-from .files.series import count_transitions
-from .inference import saving  # noqa: F401  (it teaches write_result a new kind of result)
-from .inference.binarising import binarise
-from .inference.likelihood import max_likelihood, max_likelihood_steps
-from .inference.resampling import rule_support
-from .inference.rules import infer_rules, infer_rules_steps
+from .networks.attractors import Attractor
 from .networks.boolean import BooleanNetwork
-from .networks.control import optimal_control, optimal_control_steps
-from .networks.markov import (
+from .networks.control import ControlStep, optimal_control, optimal_control_steps
+from .networks.counts import TransitionCounts
+from .networks.dynamics import Moment
+from .networks.markov.first_passage import first_passage_times
+from .networks.markov.long_run import (
+    DistributionStep,
     distribution_steps,
     long_run_distribution,
     simulate_chain,
     stationary_distributions,
 )
-from .networks.passage import first_passage_times
 from .networks.pbn import PBN
-from .solvers.alpha_entropy import alpha_entropy, alpha_entropy_steps
-from .solvers.core.dictionary import dictionary
-from .solvers.core.records import Record
-from .solvers.core.results import Decomposition
-from .solvers.half_power import half_admm, half_admm_steps, half_proximal, half_proximal_steps
-from .solvers.max_entropy import max_entropy, max_entropy_steps
-from .solvers.momp import momp, momp_steps
-from .solvers.omp import omp, omp_steps
-from .solvers.peeling import ger, ger_steps, ser1, ser1_steps, ser2, ser2_steps
-from .solvers.projected_gradient import projected_gradient, projected_gradient_steps
-from .solvers.sparsest import sparsest, sparsest_steps
+from .solvers.baselines.alpha_entropy import alpha_entropy, alpha_entropy_steps
+from .solvers.baselines.greedy import ger, ger_steps, ser1, ser1_steps, ser2, ser2_steps
+from .solvers.baselines.l_half import half_admm, half_admm_steps, half_proximal, half_proximal_steps
+from .solvers.baselines.max_entropy import max_entropy, max_entropy_steps
+from .solvers.baselines.projected_gradient import projected_gradient, projected_gradient_steps
+from .solvers.core.dictionary import Dictionary, dictionary
+from .solvers.core.results import Decomposition, LikeliestDecomposition, SparsestDecomposition
+from .solvers.momp import MompStep, momp, momp_steps
+from .solvers.omp import OmpStep, omp, omp_steps
+from .solvers.record import Record
+from .solvers.sparsest import SparsestStep, sparsest, sparsest_steps
+from .theory.convergence import Segment
 
 if TYPE_CHECKING:
-    from .display import plots
+    from . import plots
     from .display.widgets.quiz import Quiz
     from .display.widgets.stepper import Stepper
     from .display.widgets.toys import DragRefit, DragSignal, FitByHand, ToggleGenes, YourTurn
-    from .display.widgets.workbench import Workbench
+    from .files.matrices.read import read_matrix
+    from .files.matrices.write import write_matrix
+    from .files.networks.constituents import write_constituents
+    from .files.networks.formats import read_network, write_network
+    from .files.results import read_result, write_result
+    from .files.series.read import count_transitions
+    from .inference.binarising import Binarised, binarise
+    from .inference.from_counts.max_likelihood import max_likelihood, max_likelihood_steps
+    from .inference.from_series.bootstrap import RuleSupport, rule_support
+    from .inference.from_series.infer_rules import infer_rules, infer_rules_steps
+    from .inference.from_series.result import InferredRules
+    from .workbench.app import Workbench
 
-__all__ = [
-    "PBN",
-    "BooleanNetwork",
-    "Decomposition",
-    "DragRefit",
-    "DragSignal",
-    "FitByHand",
-    "InputError",
-    "InputWarning",
+__version__ = "0.1.0"
+
+# fmt: off
+__all__ = [  # noqa: RUF022  (by topic, as in the reference)
+    # Networks
+    "BooleanNetwork", "PBN", "Attractor", "Moment",
+    # Markov chains
+    "stationary_distributions", "long_run_distribution", "distribution_steps", "DistributionStep",
+    "simulate_chain", "first_passage_times", "optimal_control", "optimal_control_steps",
+    "ControlStep",
+    # MOMP and OMP
+    "momp", "momp_steps", "MompStep", "Decomposition", "dictionary", "Dictionary", "omp",
+    "omp_steps", "OmpStep", "Record",
+    # The fewest networks
+    "sparsest", "sparsest_steps", "SparsestStep", "SparsestDecomposition",
+    # The rival methods
+    "ser1", "ser1_steps", "ser2", "ser2_steps", "ger", "ger_steps", "max_entropy",
+    "max_entropy_steps", "projected_gradient", "projected_gradient_steps", "half_proximal",
+    "half_proximal_steps", "half_admm", "half_admm_steps", "alpha_entropy", "alpha_entropy_steps",
+    # From observations
+    "binarise", "Binarised", "count_transitions", "TransitionCounts", "max_likelihood",
+    "max_likelihood_steps", "LikeliestDecomposition", "infer_rules", "infer_rules_steps",
+    "InferredRules", "rule_support", "RuleSupport",
+    # Files
+    "read_matrix", "write_matrix", "read_network", "write_network", "write_constituents",
+    "read_result", "write_result",
+    # Steppers and toys
+    "Stepper", "Workbench", "FitByHand", "YourTurn", "ToggleGenes", "DragSignal", "DragRefit",
     "Quiz",
-    "Record",
-    "Stepper",
-    "ToggleGenes",
-    "Workbench",
-    "YourTurn",
-    "alpha_entropy",
-    "alpha_entropy_steps",
-    "binarise",
-    "count_transitions",
-    "dictionary",
-    "distribution_steps",
-    "examples",
-    "first_passage_times",
-    "ger",
-    "ger_steps",
-    "half_admm",
-    "half_admm_steps",
-    "half_proximal",
-    "half_proximal_steps",
-    "infer_rules",
-    "infer_rules_steps",
-    "long_run_distribution",
-    "max_entropy",
-    "max_entropy_steps",
-    "max_likelihood",
-    "max_likelihood_steps",
-    "momp",
-    "momp_steps",
-    "omp",
-    "omp_steps",
-    "optimal_control",
-    "optimal_control_steps",
-    "plots",
-    "projected_gradient",
-    "projected_gradient_steps",
-    "read_matrix",
-    "read_network",
-    "read_result",
-    "rule_support",
-    "ser1",
-    "ser1_steps",
-    "ser2",
-    "ser2_steps",
-    "simulate_chain",
-    "sparsest",
-    "sparsest_steps",
-    "stationary_distributions",
-    "theory",
-    "write_constituents",
-    "write_matrix",
-    "write_network",
-    "write_result",
+    # Errors and warnings
+    "InputError", "InputWarning",
+    # Submodules, and the class that theory.segment returns
+    "examples", "plots", "theory", "Segment",
 ]
+# fmt: on
 
-# These load on first use, so that a script which only solves never imports the widgets.
-_ON_DEMAND = {
-    "DragRefit": ".display.widgets.toys",
-    "DragSignal": ".display.widgets.toys",
-    "ToggleGenes": ".display.widgets.toys",
-    "Quiz": ".display.widgets.quiz",
-    "FitByHand": ".display.widgets.toys",
-    "Stepper": ".display.widgets.stepper",
-    "YourTurn": ".display.widgets.toys",
-    "Workbench": ".display.widgets.workbench",
+# The display and the extras load on first use, so that a script which only solves never waits.
+_LAZY_NAMES = {
+    "display.widgets.quiz": ["Quiz"],
+    "display.widgets.stepper": ["Stepper"],
+    "display.widgets.toys": ["DragRefit", "DragSignal", "FitByHand", "ToggleGenes", "YourTurn"],
+    "files.matrices.read": ["read_matrix"],
+    "files.matrices.write": ["write_matrix"],
+    "files.networks.constituents": ["write_constituents"],
+    "files.networks.formats": ["read_network", "write_network"],
+    "files.results": ["read_result", "write_result"],
+    "files.series.read": ["count_transitions"],
+    "inference.binarising": ["Binarised", "binarise"],
+    "inference.from_counts.max_likelihood": ["max_likelihood", "max_likelihood_steps"],
+    "inference.from_series.bootstrap": ["RuleSupport", "rule_support"],
+    "inference.from_series.infer_rules": ["infer_rules", "infer_rules_steps"],
+    "inference.from_series.result": ["InferredRules"],
+    "workbench.app": ["Workbench"],
 }
+_LAZY_SUBMODULES = ("plots", "display", "files", "inference")
 
+_compat.install()
 
-def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return import_module(".display.plots", __name__)
-    if name in _ON_DEMAND:
-        return getattr(import_module(_ON_DEMAND[name], __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+if not TYPE_CHECKING:  # which would otherwise accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_SUBMODULES:
+            return import_module(f".{name}", __name__)
+        for module, names in _LAZY_NAMES.items():
+            if name in names:
+                return getattr(import_module(f".{module}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

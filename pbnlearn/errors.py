@@ -1,25 +1,47 @@
-"""The two ways in which the package talks back about its input."""
+"""The package's error and warning, and the helpers that word and gather their messages."""
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Integral, Real
 from types import FrameType
 
-MOST_MEMORY = 2**31  # bytes, for any one thing that the package builds
 Wording = Callable[[str, tuple[object, ...]], str]  # from an option and its values to a clause
 _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 _wording: ContextVar[Wording | None] = ContextVar("wording", default=None)
 
 
 class InputError(ValueError):
-    """The input cannot be used. The message names the place and the remedy."""
+    """The input cannot be used. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> from pbnlearn import InputError, momp
+    >>> try:
+    ...     momp([[1.5, 0], [-0.5, 1]])
+    ... except InputError as error:
+    ...     print(error)
+    P[1, 0] (row 1, column 0) is -0.5, which is negative. Replace it with a probability,
+    or with 0 if that transition never happens.
+    """
 
 
 class InputWarning(UserWarning):
-    """The input was used, with a caveat that the message explains."""
+    """The input was used, with a caveat that the message explains.
+
+    Examples
+    --------
+    Two columns of ``P3`` sum to 1.01. To stop at such a caveat, make it an error:
+
+    >>> import warnings
+    >>> from pbnlearn import InputWarning, examples, momp
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", InputWarning)
+    ...     momp(examples.P3)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    pbnlearn.errors.InputWarning: P is not quite stochastic: column 4 sums to 1.01 ...
+    """
 
 
 def warn(message: str) -> None:
@@ -35,8 +57,8 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def one_warning() -> Iterator[None]:
-    """Gather every caveat into one warning, which is given at the end unless there is a refusal."""
+def collect_warnings() -> Iterator[None]:
+    """Join the warnings of a block into one, issued at its end unless the block raises an error."""
     gathered: list[str] = []
     token = _gathered.set(gathered)
     try:
@@ -47,10 +69,10 @@ def one_warning() -> Iterator[None]:
         warn("\n".join(dict.fromkeys(gathered)))
 
 
-def setting(option: str, *values: object) -> str:
-    """A clause that tells the user to set an option to one of these values.
+def advise_option(option: str, *values: object) -> str:
+    """Return a clause that tells the user to set an option to one of these values.
 
-    >>> setting("normalise", "columns", "rows"), setting("name")
+    >>> advise_option("normalise", "columns", "rows"), advise_option("name")
     ('pass normalise="columns" or normalise="rows"', 'pass name=')
     """
     if wording := _wording.get():
@@ -60,8 +82,8 @@ def setting(option: str, *values: object) -> str:
 
 
 @contextmanager
-def worded_by(wording: Wording) -> Iterator[None]:
-    """Let a widget name its own controls, where a message would name an argument."""
+def advice_worded_by(wording: Wording) -> Iterator[None]:
+    """Within a block, let :func:`advise_option` name a widget's control and not an argument."""
     token = _wording.set(wording)
     try:
         yield
@@ -70,45 +92,8 @@ def worded_by(wording: Wording) -> Iterator[None]:
 
 
 @contextmanager
-def already_warned() -> Iterator[None]:
-    """Keep quiet about an input whose caveats the user has already been given."""
+def suppress_warnings() -> Iterator[None]:
+    """Ignore each :class:`InputWarning` in a block, for an input that was checked before."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         yield
-
-
-def listing(items: Iterable[object], most: int = 6) -> str:
-    """Join items for a message, shortening a long list.
-
-    >>> listing([4, 7]), listing(range(9), most=3)
-    ('4 and 7', '0, 1, 2 and 6 more')
-    """
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words[most:] = [f"{len(words) - most} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    """Write a number with its noun: ``'1 network'``, ``'6,561 networks'``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def check_memory(needed: int, what: str, remedy: str) -> None:
-    """Refuse to build ``what`` if the bytes ``needed``, working copies included, are too many."""
-    if needed > MOST_MEMORY:
-        raise InputError(f"{what} would take over {MOST_MEMORY >> 30} GiB of memory. {remedy}")
-
-
-def whole_number(name: str, value: object, least: int = 1) -> int:
-    """Return the argument ``name`` as an int, or refuse it."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
-    return int(value)
-
-
-def nonnegative(name: str, value: object) -> float:
-    """Return the argument ``name`` as a float, or refuse it."""
-    if not isinstance(value, Real) or not 0 <= float(value) < float("inf"):
-        raise InputError(f"{name} is {value!r}. Give a finite number, 0 or more.")
-    return float(value)

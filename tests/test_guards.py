@@ -16,7 +16,7 @@ import pytest
 from scipy import sparse
 
 import pbnlearn as pl
-from pbnlearn import errors, plots, theory
+from pbnlearn import _validation, plots, theory
 from pbnlearn.coursework import Dice, best_weights
 from pbnlearn.examples import P1, planted_mixture, random_matrix
 
@@ -175,7 +175,7 @@ def test_an_array_is_counted_as_its_list_is(kind):
 
 
 def test_what_grows_during_a_run_is_stopped(monkeypatch):
-    monkeypatch.setattr(errors, "MOST_MEMORY", 20_000)
+    monkeypatch.setattr(_validation, "MAX_MEMORY_BYTES", 20_000)
     with pytest.raises(pl.InputError, match="max_iter"):
         pl.ser1(random_matrix(32))
     with pytest.raises(pl.InputError, match="n_nonzero=12"):

@@ -20,3 +20,11 @@ def test_the_links_and_targets_exist():
     assert all((ROOT / link).exists() for link in re.findall(r"\]\((.*?)\)", README))
     targets = re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text())
     assert set(re.findall(r"(?m)(?:^|`)make ([\w-]+)", README)) <= set(targets)
+
+
+def test_the_guide_for_contributors_names_files_and_targets_that_exist():
+    guide = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    for name in re.findall(r"`([\w/]+\.(?:py|md|yml|bib))`", guide):
+        assert (ROOT / name).exists() or list((ROOT / "pbnlearn").rglob(name)), name
+    targets = re.findall(r"(?m)^([\w-]+):", (ROOT / "Makefile").read_text())
+    assert set(re.findall(r"`make ([\w-]+)", guide)) <= set(targets)

@@ -1,6 +1,7 @@
-"""Coursework: each student's own instance, and self-checks that say what is wrong.
+"""Coursework: each student's own problems, and self-checks that explain a wrong answer.
 
-None of this needs nbgrader, except the commands of ``python -m pbnlearn.coursework``.
+Students use :class:`Work`. Instructors release and grade the assignments with the commands of
+``python -m pbnlearn.coursework``, and only those commands need nbgrader.
 """
 
 from .assignments.checking import Dice, Mistake

@@ -9,8 +9,8 @@ from pathlib import Path
 from ..errors import InputError
 
 
-def main(arguments: list[str] | None = None) -> None:
-    """Run the command line."""
+def _make_parser() -> argparse.ArgumentParser:
+    """Return the parser of the three commands: release, grade and finish."""
     parser = argparse.ArgumentParser(prog="python -m pbnlearn.coursework", description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
     releasing = commands.add_parser("release", help="make the student copies")
@@ -39,13 +39,18 @@ def main(arguments: list[str] | None = None) -> None:
             default=Path("notebooks", "coursework"),
             help="the folder that holds source/ (notebooks/coursework)",
         )
+    return parser
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command that ``arguments`` give, or else the one on the command line."""
+    parser = _make_parser()
     options = parser.parse_args(arguments)
     for flag in ("timeout", "jobs"):
         if (value := getattr(options, flag, None)) is not None and value < 1:
             parser.error(f"--{flag} must be 1 or more")
-    try:
-        from .grading.commands import grade, release
-        from .grading.finishing import finish
+    try:  # these need nbgrader, which is optional
+        from .grading.commands import finish, grade, release
     except ModuleNotFoundError:
         parser.exit(
             1, 'This needs an extra. In the project\'s folder: pip install ".[coursework]"\n'
@@ -56,9 +61,9 @@ def main(arguments: list[str] | None = None) -> None:
         elif options.command == "finish":
             finish(options.out, options.marks)
         else:
-            places = options.course, options.assignment, options.submissions, options.out
-            more = {key: getattr(options, key) for key in ("roster", "due", "variant", "jobs")}
-            if not grade(*places, options.timeout, **more):
+            required = options.course, options.assignment, options.submissions, options.out
+            extras = {key: getattr(options, key) for key in ("roster", "due", "variant", "jobs")}
+            if not grade(*required, options.timeout, **extras):
                 parser.exit(0, f"Everything is already graded in {options.out}.\n")
     except InputError as error:
         parser.exit(1, f"{error}\n")

@@ -1,4 +1,9 @@
-"""Run by the hidden tests, to load the checks again in case a notebook has replaced them."""
+"""Import the checks again, in case a student's notebook has replaced them.
+
+Each hidden test runs this module with ``runpy.run_module(..., run_name="fresh")`` and takes
+``Work`` from the result. Released notebooks name the module, so it must not move. An ordinary
+import of it does nothing.
+"""
 
 import sys
 from importlib import import_module

@@ -1,62 +1,89 @@
-"""Where every state ends up, found for all states at once."""
+"""The attractors of a Boolean network, and their basins.
+
+A network has finitely many states and each has one successor, so every run ends by repeating a
+cycle of states. That cycle is an *attractor*, and a cycle of one state is a *fixed point*. The
+*basin* of an attractor is the set of states whose runs end in it.
+
+The search is exhaustive. It follows all the states at once, and doubles the number of steps that
+it takes in each round (pointer jumping), so that even a very long run needs few rounds.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from .matrices import Ints
+from .._typing import IntArray
 
 
 @dataclass(frozen=True, slots=True)
 class Attractor:
-    """A fixed point or a cycle.
+    """A fixed point or a cycle of a Boolean network: states that it repeats for ever.
 
     Attributes
     ----------
     states : tuple of int
-        In time order, starting from the smallest.
+        The states in time order, starting from the smallest. A fixed point has just one.
     basin_size : int
-        How many states lead here, its own included.
+        The number of states whose runs end in this attractor, its own included.
+
+    Examples
+    --------
+    Two genes that repress each other have one cycle and two fixed points.
+
+    >>> from pbnlearn import BooleanNetwork
+    >>> for attractor in BooleanNetwork({"a": "!b", "b": "!a"}).attractors():
+    ...     print(attractor.states, attractor.basin_size)
+    (0, 3) 2
+    (1,) 1
+    (2,) 1
     """
 
     states: tuple[int, ...]
     basin_size: int
 
 
-def _landing(successors: Ints) -> Ints:
-    """For each state, some state of its attractor.
+def find_attractors(successors: IntArray) -> tuple[list[Attractor], IntArray]:
+    """Return the attractors, and for each state the index of the attractor that it leads to.
 
-    Only states that something leads to matter, so shrink to those, and then take two steps at a
-    time. Once nothing shrinks, every state is on a cycle.
+    The attractor with the largest basin is first. Ties go to the one with the smallest state.
     """
-    is_reached = np.zeros(len(successors), dtype=bool)
-    is_reached[successors] = True
-    reached = np.flatnonzero(is_reached)
-    if len(reached) == len(successors):
-        return reached
-    renumber = np.empty(len(successors), dtype=np.intp)
-    renumber[reached] = np.arange(len(reached))
-    step = renumber[successors]
-    within = step[reached]
-    return reached[_landing(within[within])][step]
-
-
-def find_attractors(successors: Ints) -> tuple[list[Attractor], Ints]:
-    """The attractors, largest basin first, and each state's place in that list."""
-    landing = _landing(successors)
-    arrivals = np.bincount(landing, minlength=len(successors))
-    cycles, sizes = list[tuple[int, ...]](), list[int]()
-    cycle_of = np.full(len(successors), -1, dtype=np.intp)
-    for first in np.flatnonzero(arrivals).tolist():
+    end_states = _end_states(successors)
+    runs_ending_at = np.bincount(end_states, minlength=len(successors))
+    cycles: list[tuple[int, ...]] = []
+    basin_sizes = []
+    cycle_of = np.full(len(successors), -1, dtype=np.intp)  # -1 until a state's cycle is listed
+    for first in np.flatnonzero(runs_ending_at).tolist():
         if cycle_of.item(first) < 0:
-            cycle, state, size = list[int](), first, 0
+            # Go once round this cycle, and count the runs that end on it.
+            cycle: list[int] = []
+            state, basin_size = first, 0
             while state != first or not cycle:
                 cycle.append(state)
                 cycle_of[state] = len(cycles)
-                size, state = size + arrivals.item(state), successors.item(state)
+                basin_size += runs_ending_at.item(state)
+                state = successors.item(state)
             smallest = cycle.index(min(cycle))
             cycles.append(tuple(cycle[smallest:] + cycle[:smallest]))
-            sizes.append(size)
-    order = np.lexsort((np.array([cycle[0] for cycle in cycles]), -np.array(sizes)))
-    found = [Attractor(cycles[i], sizes[i]) for i in order.tolist()]
-    return found, np.argsort(order)[cycle_of[landing]]
+            basin_sizes.append(basin_size)
+    order = np.lexsort((np.array([cycle[0] for cycle in cycles]), -np.array(basin_sizes)))
+    attractors = [Attractor(cycles[i], basin_sizes[i]) for i in order.tolist()]
+    return attractors, np.argsort(order)[cycle_of[end_states]]
+
+
+def _end_states(successors: IntArray) -> IntArray:
+    """Return, for each state, some state on the attractor that it leads to.
+
+    After one step, a run is in a state that has a predecessor. So keep only those states, and
+    solve the same problem for the smaller network that takes two steps at a time. Once every state
+    has a predecessor, every state is on a cycle.
+    """
+    has_predecessor = np.zeros(len(successors), dtype=bool)
+    has_predecessor[successors] = True
+    kept = np.flatnonzero(has_predecessor)
+    if len(kept) == len(successors):
+        return kept
+    new_number = np.empty(len(successors), dtype=np.intp)
+    new_number[kept] = np.arange(len(kept))
+    first_step = new_number[successors]  # from any state to a kept one
+    one_step = first_step[kept]  # from a kept state to a kept one
+    return kept[_end_states(one_step[one_step])][first_step]

@@ -1,65 +1,75 @@
-"""The one check that every transition matrix passes on its way in.
+"""The checks that every transition matrix passes on its way into the package.
 
 Matrices are column-stochastic: ``P[i, j]`` is the probability of going from state ``j`` to
-state ``i``. Rows and columns are counted from 0, as Python counts them.
+state ``i``, so each column sums to 1. Rows and columns are counted from 0, as Python counts them.
+
+:func:`checked_matrix` returns a matrix in SciPy's compressed sparse column (CSC) form. Its ``data``
+lists the nonzero entries column by column, ``indices`` has the row of each, and column ``j`` is
+the stretch of those lists from ``indptr[j]`` to ``indptr[j + 1]``.
 """
 
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from ..errors import InputError, check_memory, listing, warn
-from .states import state_labels
+from .._formatting import join_words
+from .._typing import ChainLike
+from .._validation import as_real_array, check_memory
+from ..errors import InputError, warn
+from .labels import Labels, frame_by_label, labels_of, state_labels
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Matrix = Any  # nested lists, an ndarray, a scipy-sparse matrix or a data frame
-
-EXACT = 1e-6  # a sum this near to 1 is rounding, and passes without comment
-NEAR = 0.1 + EXACT  # a sum further than this from 1 is refused
-MOST_DENSE = 8192  # states, for a full matrix that is built with working copies (512 MB each)
-MOST_LAID_OUT = 16_384  # states, for a full matrix that is only filled in (2 GiB)
+SUM_TOL = 1e-6  # a column sum this near to 1 is put down to rounding, and gives no warning
+MAX_SUM_ERROR = 0.1 + SUM_TOL  # a column sum further than this from 1 is refused
+# A dense matrix stores every entry, as an ndarray does. A sparse one stores only the nonzero ones.
+MAX_DENSE_STATES = 8192  # for a dense matrix that is built with working copies (512 MB each)
+MAX_ALLOCATED_STATES = 16_384  # for a dense matrix that is only allocated and filled in (2 GiB)
 
 
-class Checked(NamedTuple):
-    """A private sparse copy of a matrix, with the names of its states."""
+class CheckedMatrix(NamedTuple):
+    """A sparse copy of a transition matrix, which the caller may change, and its states' names."""
 
     matrix: sparse.csc_array
     labels: tuple[str, ...]
-    rounding: float  # the relative precision of the numbers as they were given
+    rounding: float  # the unit roundoff (relative precision) of the type that the entries came in
 
 
 class LabelledMatrix(np.ndarray):
-    """An ordinary array that also has ``labels``, the names of its states.
+    """An ndarray that also has ``labels``, the names of its states.
 
-    A copy or a transpose keeps them. A slice or a calculation does not, as they might be wrong.
+    A copy, a transpose or a pickle keeps the labels. A slice or the result of a calculation does
+    not, because they might no longer describe its rows and columns.
     """
 
     labels: tuple[str, ...] | None = None
 
     @classmethod
-    def of(cls, values: NDArray[Any], labels: tuple[str, ...] | None) -> Self:
-        """Attach labels to an array."""
+    def of(cls, values: np.ndarray, labels: tuple[str, ...] | None) -> Self:
+        """Return ``values`` with these labels attached."""
         matrix = np.ascontiguousarray(values).view(cls)
         matrix.labels = labels
         return matrix
 
     @property
     def T(self) -> Self:
-        """The transpose."""
+        """The transpose, with the same labels."""
         matrix = super().T
         matrix.labels = self.labels
         return matrix
 
     def copy(self, order: Any = "C") -> Self:
-        """A copy."""
+        """Return a copy, with the same labels."""
         matrix = super().copy(order)
         matrix.labels = self.labels
         return matrix
 
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self.copy("K")
+
+    __copy__ = __deepcopy__  # the entries are numbers, so the two kinds of copy are the same
+
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        """Make the result of a calculation a plain array or number."""
         return array[()] if return_scalar else array
 
     def __reduce__(self) -> Any:
@@ -70,48 +80,25 @@ class LabelledMatrix(np.ndarray):
 
 
 def check_dense(
-    size: int, remedy: str = "Use a sparse one: pass sparse=True.", most: int = MOST_LAID_OUT
+    size: int, remedy: str = "Use a sparse one: pass sparse=True.", most: int = MAX_ALLOCATED_STATES
 ) -> None:
-    """Refuse to lay out a matrix that would not fit in memory."""
+    """Raise InputError if a dense matrix would have more than ``most`` states, and so not fit."""
     if size > most:
         raise InputError(
             f"A full matrix can have at most {most:,} states, and this one has {size:,}. {remedy}"
         )
 
 
-def real_array(values: Any, name: str) -> NDArray[Any]:
-    """Return ``values`` as an array of real numbers, or say which entry is not one."""
-    if np.ma.is_masked(values):
-        raise InputError(f"{name} has masked entries. Fill them in, as in {name}.filled(0).")
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        lengths = [len(row) if hasattr(row, "__len__") else 1 for row in values]
-        row = next((i for i, length in enumerate(lengths) if length != lengths[0]), None)
-        if row is None:
-            raise InputError(f"{name} is nested unevenly. Put one number in each place.") from None
-        raise InputError(
-            f"Row {row} of {name} has {lengths[row]} entries but row 0 has {lengths[0]}. "
-            "Give every row the same length."
-        ) from None
-    if array.dtype.kind == "c":
-        raise InputError(f"{name} holds complex numbers. Pass real ones, such as {name}.real.")
-    if array.dtype.kind in "biuf":
-        return array
-    for index, value in np.ndenumerate(array.astype(object)):
-        try:
-            float(value)
-        except (TypeError, ValueError, OverflowError):
-            place = f"{name}{list(index) or ''}"
-            raise InputError(f"{place} is {value!r:.60}. Give numbers only.") from None
-    return array.astype(float)
+def checked_matrix(given: ChainLike, remedy: str) -> CheckedMatrix:
+    """Check a transition matrix, and return a sparse copy, its states' names and its precision.
 
-
-def checked_matrix(P: Matrix, remedy: str) -> Checked:
-    """Check a transition matrix. ``remedy`` says what the caller does about sums a little off."""
-    P, labels = labelled(P)
+    InputError is raised unless it is square, its entries are finite and not negative, and each
+    column sums to about 1. A sum that is only a little off is left as it is, with a warning.
+    ``remedy`` ends that warning, and says what the caller does about such sums.
+    """
+    P, labels = split_labels(as_matrix(given))
     if not sparse.issparse(P):
-        P = real_array(P, "P")
+        P = as_real_array(P, "P")
     elif P.dtype.kind == "c":
         raise InputError("P holds complex numbers. Pass real ones, such as P.real.")
     if P.ndim != 2 or P.shape[0] != P.shape[1] or P.shape[0] == 0:
@@ -123,30 +110,46 @@ def checked_matrix(P: Matrix, remedy: str) -> Checked:
     if not sparse.issparse(P):
         check_memory(P.size, "Checking P in full", "Build it as a scipy-sparse matrix.")
     rounding = float(np.finfo(P.dtype if P.dtype.kind == "f" else float).eps) / 2
-    matrix = sparse.csc_array(P.astype(float, copy=sparse.issparse(P)))
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    matrix = _sparse_copy(P)
     _check_entries(matrix)
     _check_sums(matrix, remedy)
-    size = matrix.shape[0]
-    named = isinstance(labels, tuple) and len(labels) == size
-    return Checked(matrix, tuple(labels or ()) if named else state_labels(size), rounding)
+    return CheckedMatrix(matrix, labels or state_labels(matrix.shape[0]), rounding)
 
 
-def labelled(P: Matrix) -> tuple[Matrix, tuple[str, ...] | None]:
-    """Separate a matrix from its labels. A data frame's rows are put in its columns' order."""
-    if not (hasattr(P, "columns") and hasattr(P, "index")):
-        return P, getattr(P, "labels", None)
-    top, side = [str(name) for name in P.columns], [str(name) for name in P.index]
-    values = np.asarray(P)
-    if sorted(top) == sorted(side) and len(set(top)) == len(top):
-        row_of = {name: row for row, name in enumerate(side)}
-        values = values[[row_of[name] for name in top]]
-    named = [names for names in (top, side) if names != [str(i) for i in range(len(names))]]
-    return values, tuple(named[0]) if named else None
+def as_matrix(P: Any) -> Any:
+    """Return the sparse transition matrix of a network or a PBN, and anything else as it is."""
+    is_network = hasattr(type(P), "transition_matrix")
+    return P.transition_matrix(sparse=True) if is_network else P
+
+
+def split_labels(P: Any, name: str = "P") -> tuple[Any, Labels | None]:
+    """Return the values of a matrix, as yet unchecked, and its labels or None.
+
+    The rows of a data frame are put in the order of its columns. ``name`` is the argument's name,
+    for messages.
+    """
+    if hasattr(P, "columns") and hasattr(P, "index"):
+        return frame_by_label(P, name)
+    labels = labels_of(P)
+    has_one_for_each_row = labels and np.shape(P)[:1] == (len(labels),)
+    return P, (labels if has_one_for_each_row else None)
+
+
+def _sparse_copy(P: Any) -> sparse.csc_array:
+    """Return an ndarray or a sparse matrix as CSC floats, with rows in order and no stored 0s."""
+    if sparse.issparse(P):
+        matrix = sparse.csc_array(P.astype(float, copy=True))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix
+    is_nonzero = P.T != 0
+    rows = np.broadcast_to(np.arange(len(P), dtype=np.int32), P.shape)[is_nonzero]
+    starts = np.append(0, is_nonzero.sum(axis=1).cumsum()).astype(np.int32)
+    return sparse.csc_array((P.T[is_nonzero].astype(float, copy=False), rows, starts), P.shape)
 
 
 def _check_entries(matrix: sparse.csc_array) -> None:
+    """Raise InputError for the first entry that is negative, infinite or NaN."""
     bad = np.flatnonzero(~np.isfinite(matrix.data) | (matrix.data < 0))
     if len(bad):
         row, value = matrix.indices[bad[0]], matrix.data[bad[0]]
@@ -159,16 +162,19 @@ def _check_entries(matrix: sparse.csc_array) -> None:
 
 
 def _check_sums(matrix: sparse.csc_array, remedy: str) -> None:
+    """Warn of column sums that are a little off. Refuse worse ones, naming the likely cause."""
     with np.errstate(over="ignore"):
         sums = matrix.sum(axis=0)
-    off = np.abs(sums - 1)
-    if off.max() <= EXACT:
+    errors = np.abs(sums - 1)
+    if errors.max() <= SUM_TOL:
         return
-    rows_off = np.abs(matrix.sum(axis=1) - 1).max()
-    if rows_off <= EXACT or rows_off <= NEAR < off.max():
+    worst = errors.argmax()
+    row_error = np.abs(np.bincount(matrix.indices, matrix.data, len(sums)) - 1).max()
+    # It looks transposed if its rows sum to 1, or if they would be accepted and its columns not.
+    if row_error <= SUM_TOL or row_error <= MAX_SUM_ERROR < errors.max():
         raise InputError(
-            f"The rows of P sum to 1 but its columns do not (column {off.argmax()} sums to "
-            f"{sums[off.argmax()]:g}). Here P[i, j] is the probability of going from state j to "
+            f"The rows of P sum to 1 but its columns do not (column {worst} sums to "
+            f"{sums[worst]:g}). Here P[i, j] is the probability of going from state j to "
             "state i, so pass the transpose, P.T."
         )
     if not sums.all():
@@ -177,10 +183,11 @@ def _check_sums(matrix: sparse.csc_array, remedy: str) -> None:
             f"P has only zeros in column {j}, so state {j} has nowhere to go. Fill the column "
             f"in, or set P[{j}, {j}] = 1 if the state never changes."
         )
-    if off.max() > NEAR:
+    if errors.max() > MAX_SUM_ERROR:
         raise InputError(
-            f"In P, column {off.argmax()} sums to {sums[off.argmax()]:g}, not 1. If the entries "
+            f"In P, column {worst} sums to {sums[worst]:g}, not 1. If the entries "
             "are counts or percentages, pass P / P.sum(axis=0)."
         )
-    columns = listing(f"column {j} sums to {sums[j]:.7g}" for j in np.flatnonzero(off > EXACT))
+    inexact = np.flatnonzero(errors > SUM_TOL)
+    columns = join_words(f"column {j} sums to {sums[j]:.7g}" for j in inexact)
     warn(f"P is not quite stochastic: {columns} (counting from 0). {remedy}")

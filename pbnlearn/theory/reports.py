@@ -6,26 +6,42 @@ from itertools import islice
 from typing import Any
 
 from ..errors import InputError
-from ..solvers.core.records import as_steps
 from ..solvers.momp import MompStep
+from ..solvers.record import Record, as_steps
 
-ROUNDING = 1e-9  # two sides closer than this are equal
-RELATIVE = 1e-11  # and so are two large ones that differ by this share
-MOST_STEPS = 20_000
+ABSOLUTE_TOL = 1e-9  # two sides closer than this are equal
+RELATIVE_TOL = 1e-11  # and so are two large ones that differ by this fraction
+MAX_RUN_SIZE = 20_000  # iterations, so that a generator which never stops is refused
+MAX_PRINTED_CHECKS, MAX_PRINTED_ITEMS = 30, 16  # in a report, and in each list of its witness
+
+Run = Iterable[MompStep | Record]
 
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """One comparison of two numbers.
+    """One claim about two numbers, such as that a residual norm is at most its bound.
+
+    Sides that differ by at most 1e-9, or by one part in 1e11 if they are large, count as equal.
 
     Attributes
     ----------
     case : str
-        Which iteration, or which part of a theorem.
-    left, relation, right
-        What is claimed. The relation is one of ``=``, ``<=``, ``>=`` and ``>``.
+        Which iteration, or which part of a theorem, the claim is about.
+    left, right : float
+        The two sides.
+    relation : str
+        What is claimed of them: ``"="``, ``"<="``, ``">="`` or ``">"``.
     witness : dict or None
-        If the claim fails, the networks or weights that show it.
+        If the claim fails, the networks or weights that show it, each under a description.
+
+    Examples
+    --------
+    A tie satisfies ``>=``, but not ``>``.
+
+    >>> Check("first", 0.75, ">", 0.5).margin
+    0.25
+    >>> [Check("tie", 0.1 + 0.2, relation, 0.3).holds for relation in (">=", ">")]
+    [True, False]
     """
 
     case: str
@@ -40,11 +56,14 @@ class Check:
 
     @property
     def margin(self) -> float:
-        """By how much the claim holds. It is negative if the sides are the wrong way round."""
-        lead = self.left - self.right
-        margin = {"=": -abs(lead), "<=": -lead}.get(self.relation, lead)
-        rounding = max(ROUNDING, RELATIVE * min(abs(self.left), abs(self.right)))
-        return float(margin) if abs(margin) > rounding else 0.0
+        """The amount by which the claim holds: 0 if the sides are equal, negative if they break it.
+
+        For ``=``, it is minus the distance between the sides.
+        """
+        difference = self.left - self.right
+        margin = {"=": -abs(difference), "<=": -difference}.get(self.relation, difference)
+        tol = max(ABSOLUTE_TOL, RELATIVE_TOL * min(abs(self.left), abs(self.right)))
+        return float(margin) if abs(margin) > tol else 0.0
 
     @property
     def holds(self) -> bool:
@@ -54,7 +73,29 @@ class Check:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """A sequence of :class:`Check`. It prints as a table, and is true if they all hold."""
+    """A sequence of :class:`Check` objects, which is true if they all hold.
+
+    It can be indexed and looped over, and it prints as a table. A report with no checks is true,
+    and prints as "never applies".
+
+    Attributes
+    ----------
+    title : str
+        The lemma or theorem that was checked.
+    checks : tuple of Check
+        One for each iteration, or for each part of the theorem.
+
+    Examples
+    --------
+    >>> from pbnlearn import momp_steps, theory
+    >>> report = theory.decrease(momp_steps([[0.8, 0.4], [0.2, 0.6]]))
+    >>> report
+    Theorem 3.2: holds
+      k = 1        0.04 <= 0.04        margin 0
+      k = 2           0 <= 0.00551724  margin 0.00551724
+    >>> report.holds, report[0].case
+    (True, 'k = 1')
+    """
 
     title: str
     checks: tuple[Check, ...]
@@ -66,7 +107,7 @@ class Report:
 
     @property
     def witness(self) -> dict[str, Any] | None:
-        """The witness of the first check that fails."""
+        """The witness of the first check that fails, or ``None`` if they all hold."""
         return next((check.witness for check in self.checks if not check.holds), None)
 
     def __bool__(self) -> bool:
@@ -82,33 +123,44 @@ class Report:
         return self.checks[index]
 
     def __repr__(self) -> str:
-        failed = [check for check in self.checks if not check.holds]
-        shown = self.checks if len(self) <= 30 else (failed or self.checks)[:30]
-        width = max((len(check.case) for check in shown), default=0)
-        lines = [f"{self.title}: " + ("FAILS" if failed else "holds" if shown else "never applies")]
-        lines += [
-            f"  {c.case:{width}} {_plain(c.left):>11} {c.relation:2} {_plain(c.right):11} "
-            f"margin {_plain(c.margin)}" + "  fails" * (not c.holds)
-            for c in shown
-        ]
-        lines += [f"  and {len(self) - len(shown):,} more"] * (len(shown) < len(self))
-        lines += [f"  witness, {key}: {_plain(v)}" for key, v in (self.witness or {}).items()]
+        if not self.checks:
+            return f"{self.title}: never applies"
+        failed = tuple(check for check in self.checks if not check.holds)
+        shown = self.checks
+        if len(shown) > MAX_PRINTED_CHECKS:
+            shown = (failed or shown)[:MAX_PRINTED_CHECKS]
+        width = max(len(check.case) for check in shown)
+        lines = [f"{self.title}: {'FAILS' if failed else 'holds'}"]
+        for check in shown:
+            claim = f"{_as_text(check.left):>11} {check.relation:2} {_as_text(check.right):11}"
+            verdict = "" if check.holds else "  fails"
+            lines.append(f"  {check.case:{width}} {claim} margin {_as_text(check.margin)}{verdict}")
+        if len(shown) < len(self):
+            lines.append(f"  and {len(self) - len(shown):,} more")
+        lines += [f"  witness, {key}: {_as_text(v)}" for key, v in (self.witness or {}).items()]
         return "\n".join(lines)
 
 
-def _plain(value: Any) -> str:
+def _as_text(value: Any) -> str:
+    """Format a number or an array for a report, hiding rounding errors and cutting long lists."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list):
-        return "[" + ", ".join([*map(_plain, value[:16]), *["..."] * (len(value) > 16)]) + "]"
-    return f"{round(value, 9) + 0:.6g}" if isinstance(value, float) else str(value)
+        items = ", ".join(_as_text(item) for item in value[:MAX_PRINTED_ITEMS])
+        return f"[{items}, ...]" if len(value) > MAX_PRINTED_ITEMS else f"[{items}]"
+    return format_rounded(value) if isinstance(value, float) else str(value)
 
 
-def steps_of(run: Iterable[Any]) -> list[MompStep]:
-    """A whole run of MOMP, as steps."""
-    steps = list(islice(as_steps(run), MOST_STEPS + 1)) if isinstance(run, Iterable) else [run]
-    if len(steps) > MOST_STEPS:
-        raise InputError(f"The run is still going after {MOST_STEPS:,} iterations. Make it stop.")
+def format_rounded(value: float) -> str:
+    """Format a number to nine decimal places and six figures, so that rounding error reads as 0."""
+    return f"{round(value, 9) + 0:.6g}"  # adding 0 turns -0.0 into 0.0
+
+
+def steps_of(run: Run) -> list[MompStep]:
+    """Return a whole run of MOMP as a list of steps, or refuse it if it is not one."""
+    steps = list(islice(as_steps(run), MAX_RUN_SIZE + 1)) if isinstance(run, Iterable) else [run]
+    if len(steps) > MAX_RUN_SIZE:
+        raise InputError(f"The run is still going after {MAX_RUN_SIZE:,} iterations. Make it stop.")
     if not steps:
         raise InputError("The run is empty. A generator can be used only once: make a fresh one.")
     if not isinstance(run, Iterable) or not all(isinstance(step, MompStep) for step in steps):

@@ -5,7 +5,7 @@ import time
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from pbnlearn.inference.likelihood import max_likelihood
+from pbnlearn.inference.from_counts.max_likelihood import max_likelihood
 
 APART = {2: [0.7, 0.3], 3: [0.6, 0.28, 0.12], 4: [0.53, 0.27, 0.14, 0.06]}
 
@@ -33,15 +33,17 @@ def right(found, networks):
 
 
 def uneven(rng, size):
+    """Return visits for each state, log-uniform from 1 to 2,000."""
     return np.exp(rng.uniform(0, np.log(2000), size)).astype(int)
 
 
 def mostly_unseen(rng, size):
+    """Return uneven visits for about 5% of the states, and none for the rest."""
     return uneven(rng, size) * (rng.random(size) < 0.05)
 
 
 def row(name, cases, seeds):
-    """Successors are counted in the columns that were observed."""
+    """Print one row of the table. Successors are checked in the columns that were observed."""
     results = []
     for number, case in enumerate(cases * seeds):
         counts, networks = plant(number, **case)
@@ -65,6 +67,7 @@ def row(name, cases, seeds):
 
 
 def planted(seeds=10):
+    """Print a table of how often planted networks are recovered, for easy and hard cases."""
     print(
         "| Counts | Number right | Successors right | Columns settled | Of those, right | Seconds |"
     )

@@ -22,6 +22,7 @@ IRMA = {
 
 
 def best_fit_row():
+    """Print the time to fit one network beside BoolNet's, if R has that installed."""
     runs, _ = planted(20, 1000, 0.02, 0, networks=1)
     with TemporaryDirectory() as folder:
         theirs = boolnet_best_fit(runs, Path(folder))
@@ -39,6 +40,7 @@ def best_fit_row():
 
 
 def recovery():
+    """Print a table of how often the rules of three planted networks are recovered."""
     print("| Genes | Transitions | Rules right | Number of networks right | Seconds each |")
     print("|--:|---|--:|--:|--:|")
     for n, length, cases, words, options in [
@@ -79,7 +81,7 @@ def t_cells(folder):
 
 
 def irma(folder):
-    """Edges between different genes, from each series and from both."""
+    """Print the edges found between different genes of IRMA, from each series and from both."""
     print("\n| Series | Transitions | Found | False | Missed |\n|---|--:|---|---|--:|")
     for names in (["on"], ["off"], ["on", "off"]):
         seen = binarise([folder / f"irma_switch_{name}.csv" for name in names])

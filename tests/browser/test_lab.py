@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from pbnlearn import read_result
-from pbnlearn.files.tables.formats import MOST_BYTES
+from pbnlearn.files.tables.formats import MAX_FILE_BYTES
 
 
 def upload(page, path):
@@ -108,7 +108,7 @@ def test_a_large_upload_arrives_or_is_refused(page, run_in_lab, tmp_path):
     assert np.array_equal(read_result(folder / "large" / "result.csv").successors, [successors])
 
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(MOST_BYTES + 1)
+        file.truncate(MAX_FILE_BYTES + 1)
     upload(page, tmp_path / "huge.csv")
     expect(card).to_contain_text("huge.csv is over the limit of 150 MB")
     expect(card).not_to_contain_text("1,300 states")

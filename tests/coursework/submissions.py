@@ -208,7 +208,7 @@ BORROWED = {
                 pairs = [np.array(g)[f] for f in networks for g in networks]
                 return PBN.mixture(pairs, np.kron(weights, weights)).influence()""",
         "flip_times": """
-            from pbnlearn.networks.passage import first_passage_times
+            from pbnlearn.networks.markov.first_passage import first_passage_times
             def flip_times(successors, speeds, start, target):
                 j, places = np.arange(len(successors)), 2 ** np.arange(len(speeds))[::-1]
                 P = sum(x * np.eye(len(j))[:, j ^ (j ^ successors) & b] for x, b in zip(speeds, places))

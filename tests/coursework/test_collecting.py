@@ -10,6 +10,7 @@ import pytest
 
 from pbnlearn.coursework.grading import unpacking
 from pbnlearn.coursework.grading.collecting import collect
+from pbnlearn.coursework.grading.lms import SHARED_ID_NOTE
 from pbnlearn.errors import InputError
 
 NAME = "3-omp"
@@ -76,8 +77,9 @@ def test_copying_shows(hand_in):
     names = ["a_1_901_s1.ipynb", "b_2_902_3-omp.ipynb", "c_3_903_s3-1.ipynb", "s4/s1.ipynb"]
     a, b, c, d = hand_in(dict.fromkeys(names, notebook("s1")))
     assert [one.student for one in (a, b, c, d)] == ["s1", "s1", "s3", "s4"]
-    assert a.notes == b.notes == ("Somebody else's submission also has this ID.",)
-    assert c.notes == ("The notebook gives the ID 's1', but was marked as 's3'.",)
+    assert a.notes == b.notes == (SHARED_ID_NOTE,)
+    [note] = c.notes
+    assert "ID 's1'" in note and "marked as 's3'" in note
 
 
 @pytest.mark.parametrize(
@@ -154,10 +156,10 @@ def test_a_zip_writes_nothing(tmp_path):
 
 @pytest.mark.parametrize("over", [0, 1])
 def test_limits_cost_only_their_owner(over, hand_in, monkeypatch):
-    monkeypatch.setattr(unpacking, "MOST_FILE", 2000)
-    monkeypatch.setattr(unpacking, "MOST_ZIP", (3000, 5))
+    monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 2000)
+    monkeypatch.setattr(unpacking, "STUDENT_ZIP_LIMITS", (3000, 5))
     deep = zipped({"a.ipynb": notebook("a")})
-    for _ in range(unpacking.MOST_DEPTH - 1 + over):
+    for _ in range(unpacking.MAX_ZIP_DEPTH - 1 + over):
         deep = zipped({"in.zip": deep})
     files = {
         "a.zip": deep,
@@ -176,7 +178,7 @@ def test_a_download_that_cannot_be_used(hand_in, tmp_path, monkeypatch):
     for name in ("in", "cut.zip", "missing"):
         with pytest.raises(InputError, match=name):
             collect(tmp_path / name, NAME)
-    monkeypatch.setattr(unpacking, "MOST_DOWNLOAD", (len(notebook("a")), 9))
+    monkeypatch.setattr(unpacking, "DOWNLOAD_LIMITS", (len(notebook("a")), 9))
     assert hand_in({"a.ipynb": notebook("a")})[0].notebook
     with pytest.raises(InputError, match="in parts"):
         hand_in({"a.ipynb": notebook("a") + b" "})

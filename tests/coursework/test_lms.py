@@ -5,8 +5,7 @@ import io
 
 import pytest
 
-from pbnlearn.coursework.grading.collecting import Submission
-from pbnlearn.coursework.grading.lms import as_text, csv_text, read_roster, upload_files
+from pbnlearn.coursework.grading.lms import Submission, escape_formula, read_roster, upload_files
 from pbnlearn.errors import InputError, InputWarning
 
 CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Homework 3-omp (77)
@@ -64,10 +63,19 @@ def test_ids_as_they_are_saved(saved):
 
 
 def test_cells():
-    assert all(as_text(cell) == f"'{cell}" for cell in ("=1", "+1", "-1", "@a", " =1", "\ta"))
-    assert as_text("a=b") == "a=b" and as_text("") == ""
-    assert csv_text([["é"]])[0] == "\ufeff" and csv_text([["e"]])[0] == "e"
-    assert rows(csv_text([['a,"b"\nc', "é"]])) == [['a,"b"\nc', "é"]]
+    assert all(
+        escape_formula(cell) == f"'{cell}" for cell in ("=1", "+1", "-1", "@a", " =1", "\ta")
+    )
+    assert escape_formula("a=b") == "a=b" and escape_formula("") == ""
+
+
+def test_the_files_are_written_as_excel_needs():
+    def moodle(comment):
+        return upload_files("3-omp", 20, [(Submission("s1", "a"), 1, comment)], None)["moodle.csv"]
+
+    assert moodle("é")[0] == "\ufeff" and moodle("e")[0] == "I"
+    assert moodle("e").endswith("Feedback\r\ns1,s1,1,e\r\n")
+    assert rows(moodle('é,"b"\nc'))[1][-1] == 'é,"b"\nc'
 
 
 def marks(lms):

@@ -10,8 +10,8 @@ from bs4 import BeautifulSoup
 from nbformat import v4
 from PIL import Image
 
-from pbnlearn.coursework.grading import rendering
-from pbnlearn.coursework.grading.rendering import markdown_html, notebook_html, page
+from pbnlearn.coursework.grading.feedback import rendering
+from pbnlearn.coursework.grading.feedback.rendering import html_page, markdown_html, notebook_html
 
 buffer = io.BytesIO()
 Image.new("RGB", (3, 2)).save(buffer, "png")
@@ -94,7 +94,7 @@ def test_a_long_broken_tag_is_shown_as_typed():
 
 
 def test_page_has_a_policy_and_its_title_is_text():
-    soup = read(page("</title><b>Zoë", "<p>a\ud800</p>").encode())
+    soup = read(html_page("</title><b>Zoë", "<p>a\ud800</p>").encode())
     assert soup.title.text == "</title><b>Zoë"
     policy = soup.select_one("meta[http-equiv=Content-Security-Policy]")["content"]
     assert policy.startswith("default-src 'none'") and "script-src" not in policy
@@ -129,16 +129,18 @@ def test_tables_widgets_and_errors():
 @pytest.mark.parametrize("over", [0, 1])
 def test_both_sides_of_each_cap(over):
     text = shown(*[printed("x" * 100)] * 99, printed("x" * (99 + over) + "Z")).text
-    assert text.count("x") == rendering.MOST_PRINTED - 1 and text.endswith("Z")
+    assert text.count("x") == rendering.MAX_OUTPUT_CHARS - 1 and text.endswith("Z")
     assert ("left out: 1." in text) == over
-    count = rendering.MOST_OUTPUTS + over
+    count = rendering.MAX_SHOWN_OUTPUTS + over
     text = shown(*(display({"text/plain": f"#{k}"}) for k in range(count))).text
-    assert len(re.findall("#", text)) == rendering.MOST_OUTPUTS and text.endswith(f"#{count - 1}")
+    assert len(re.findall("#", text)) == rendering.MAX_SHOWN_OUTPUTS and text.endswith(
+        f"#{count - 1}"
+    )
     assert ("left out: 1." in text) == over
-    written = "x" * (rendering.MOST_WRITTEN + over)
+    written = "x" * (rendering.MAX_CELL_CHARS + over)
     assert ("left out: 1." in markdown_html(written)) == over
     assert ("too large" in shown(display({"text/html": written})).text) == over
-    picture = display({"image/png": "A" * (rendering.MOST_PICTURE + over)})
+    picture = display({"image/png": "A" * (rendering.MAX_PICTURE_CHARS + over)})
     assert ("too large" in shown(picture).text) == over
 
 

@@ -11,8 +11,8 @@ from pbnlearn import PBN, InputError, Record
 from pbnlearn.coursework import Dice, Mistake, Work, best_weights
 from pbnlearn.coursework.assignments import calling, control, guard, momp_hints, project
 from pbnlearn.networks.control import optimal_control
-from pbnlearn.networks.passage import first_passage_times
-from pbnlearn.solvers.core.records import as_steps
+from pbnlearn.networks.markov.first_passage import first_passage_times
+from pbnlearn.solvers.record import as_steps
 from tests.coursework.submissions import (
     BORROWED,
     COURSE,
@@ -46,7 +46,7 @@ def hints(name, student, answers, cases="practice"):
 @pytest.fixture
 def each_experiment_once(monkeypatch):
     """The project's data are slow to draw, and the same dice draw the same data."""
-    draw, drawn = project._experiment, {}
+    draw, drawn = project._draw_experiment, {}
 
     def remembered(dice, runs=1000):
         source = dice.share.__self__
@@ -55,7 +55,7 @@ def each_experiment_once(monkeypatch):
         source.setstate(drawn[key][1])
         return drawn[key][0]
 
-    monkeypatch.setattr(project, "_experiment", remembered)
+    monkeypatch.setattr(project, "_draw_experiment", remembered)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -70,7 +70,7 @@ def test_correct_work_passes_for_any_student(name, student, each_experiment_once
 def test_a_blank_copy_passes_nothing(name):
     blank, found = cells(submission(name, "u0", {})), hints(name, "u0", {})
     assert list(found) == [key for key in blank if blank[key].source.startswith("work.check")]
-    assert set(found.values()) == {"This part has not been attempted."}
+    assert len(set(found.values())) == 1 and "not been attempted" in found.popitem()[1]
 
 
 @pytest.mark.parametrize(
@@ -173,7 +173,7 @@ def my_momp(P):
         R = P - fit
         yield Record(P, chosen, weights)"""
 }
-CAUSES = ["TRANSPOSED", "OVERWRITTEN", "STALE", "FLIPPED", "SIZES", "TWICE"]
+CAUSES = ["TRANSPOSED", "OVERWRITTEN", "STALE", "FLIPPED", "ABSOLUTE", "SUBTRACTED_TWICE"]
 
 
 @pytest.mark.parametrize("student", ["u0", "u1", "u2"])
@@ -182,11 +182,11 @@ CAUSES = ["TRANSPOSED", "OVERWRITTEN", "STALE", "FLIPPED", "SIZES", "TWICE"]
     [
         ("fit[i, j]", "fit[j, i]", ["TRANSPOSED"]),
         ("+= x", "= x", ["OVERWRITTEN"]),
-        ("R = P - fit", "residual = P - fit", ["STALE", "FLIPPED", "SIZES"]),
+        ("R = P - fit", "residual = P - fit", ["STALE", "FLIPPED", "ABSOLUTE"]),
         ("R = P - fit", "R = fit - P", ["FLIPPED"]),
         ("R = P - fit", "R = P + fit", ["FLIPPED"]),
-        ("R = P - fit", "R = abs(P - fit)", ["SIZES"]),
-        ("R = P - fit", "R = R - fit", ["TWICE"]),
+        ("R = P - fit", "R = abs(P - fit)", ["ABSOLUTE"]),
+        ("R = P - fit", "R = R - fit", ["SUBTRACTED_TWICE"]),
         ("R = P - fit", "R = P - fit[::-1]", CAUSES[:4]),
     ],
 )
@@ -345,7 +345,7 @@ def test_an_ordinary_error_keeps_its_traceback_and_gains_the_matrix():
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(guard, "SECONDS", 0.2)
+    monkeypatch.setattr(guard, "MAX_SECONDS", 0.2)
 
 
 SWALLOWING = """while True:
@@ -396,7 +396,7 @@ def test_an_endless_loop_is_stopped(name, part, old, new, hint, impatient):
 
 
 def test_a_loop_that_piles_up_objects_is_stopped_before_its_time(monkeypatch):
-    monkeypatch.setattr(guard, "OBJECTS", 100_000)
+    monkeypatch.setattr(guard, "MAX_NEW_OBJECTS", 100_000)
     for count, stuck_in in [(90_000, ""), (300_000, "<lambda>")]:
         watch = guard.Guard()
         watch.run(lambda count=count: [[] for _ in range(count)])
@@ -424,7 +424,7 @@ def test_a_slow_but_right_generator_passes(delay, monkeypatch):
     work, function = defined("4-momp", "u0", BY_LOOPS | {"my_momp": slow}, "my_momp")
     function.__globals__["pause"] = lambda seconds: now.__setitem__(0, now[0] + seconds)
     work.check("my_momp", function)
-    assert now[0] > 10 * guard.SECONDS
+    assert now[0] > 10 * guard.MAX_SECONDS
 
 
 @pytest.mark.parametrize("part", ["best_network", "my_momp"])
@@ -554,7 +554,10 @@ def test_borrowing_is_caught_even_if_the_answer_is_right(part, monkeypatch):
     ("module", "borrowing"),
     [
         ("inference.binarising", "binarise([[0], [0], [9], [9]])"),
-        ("coursework.assignments.control_code", "_shared(predicted, seen, weights, up, down)"),
+        (
+            "coursework.assignments.control",
+            "_responsibilities(predicted, seen, weights, up, down)",
+        ),
     ],
 )
 def test_one_call_to_the_library_spoils_a_right_function(module, borrowing):

@@ -13,9 +13,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pbnlearn.coursework import Work
 from pbnlearn.coursework.__main__ import main
 from pbnlearn.coursework.grading import commands
-from pbnlearn.coursework.grading.course import generate
 from pbnlearn.coursework.grading.marking import marks_of
-from pbnlearn.coursework.grading.restoring import restored
+from pbnlearn.coursework.grading.release import generate
+from pbnlearn.coursework.grading.restore_tests import restore_notebook
 from tests.coursework.submissions import COURSE, NAMES, cells, model, read, submission
 
 NAME, ESSAY = "3-omp", "The residual is $\\frac{1}{2}$ of it <script>alert(1)</script>."
@@ -198,10 +198,13 @@ def untagged(notebook):
 )
 def test_an_essay_is_found_wherever_it_is(change, blank):
     notebook = submission(NAME, "s1", {})
-    assert marks_of(restored(nbformat.writes(notebook).encode(), blank, NAME)[0])[-1].score == 0
+    assert (
+        marks_of(restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)[0])[-1].score
+        == 0
+    )
     change(notebook)
-    notebook, notes = restored(nbformat.writes(notebook).encode(), blank, NAME)
-    assert marks_of(notebook)[-1].score is None and ESSAY in marks_of(notebook)[-1].words and notes
+    notebook, notes = restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)
+    assert marks_of(notebook)[-1].score is None and ESSAY in marks_of(notebook)[-1].text and notes
 
 
 @pytest.mark.parametrize("place", [5, 6, 7, 22])
@@ -209,7 +212,7 @@ def test_an_answer_in_a_new_cell_is_the_last_word_before_its_test(place, blank):
     notebook = submission(NAME, "s1", {})
     notebook.cells.insert(place, new_code_cell("scores = [1, 2, 3]"))
     cells(notebook)["scores"].source = "import math\nwork.check('scores', 'anything')"
-    notebook, _ = restored(nbformat.writes(notebook).encode(), blank, NAME)
+    notebook, _ = restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     before = code[: code.index('work.check("scores"')]
     assert re.findall("scores = (.*)", before) == ["[1, 2, 3]"] and "import math" in before

@@ -4,12 +4,14 @@ import ipywidgets as widgets
 
 
 def descendants(widget):
+    """Yield a widget and every widget inside it."""
     yield widget
     for child in getattr(widget, "children", ()):
         yield from descendants(child)
 
 
 def find(widget, kind=widgets.Widget, description=None):
+    """Return the first widget of this class inside ``widget``, with this description if given."""
     return next(
         part
         for part in descendants(widget)
@@ -17,5 +19,6 @@ def find(widget, kind=widgets.Widget, description=None):
     )
 
 
-def press(widget, words):
-    find(widget, widgets.Button, words).click()
+def press(widget, label):
+    """Click the button with this label."""
+    find(widget, widgets.Button, label).click()

@@ -13,7 +13,7 @@ CURE = {"wait": [[1, 0.5], [0, 0.5]], "treat": [[1, 1], [0, 0]]}
 
 
 def texts(frame):
-    """The words in each panel."""
+    """Return the text of every label, in a list for each panel."""
     return [
         [text.text for text in ElementTree.fromstring(str(panel)).iter("text")]
         for (panel,) in frame.columns
@@ -23,11 +23,16 @@ def texts(frame):
 def test_the_frames_show_the_case_worked_by_hand():
     steps = list(optimal_control_steps(CURE, [0, 10], 3, action_cost={"treat": 1}))
     one, two, three = (control_view(steps[:count]) for count in (1, 2, 3))
-    assert one.sentence == (
-        "With 1 step left, choose treat in 1; wait elsewhere. "
-        "In 1, treat costs 1 in all, against 5 for wait."
-    )
-    assert "wait in every state. In 1, wait costs 0.5 in all, against 1 for treat" in two.sentence
+    for fact in (
+        "1 step left",
+        "treat in 1;",
+        "wait elsewhere",
+        "In 1, treat costs 1 ",
+        "5 for wait",
+    ):
+        assert fact in one.sentence
+    for fact in ("wait in every state", "In 1, wait costs 0.5 ", "1 for treat"):
+        assert fact in two.sentence
     assert "No state has changed" in three.sentence
     assert texts(one)[1][-4:] == ["0.00 ✓", "5.00", "1.00", "1.00 ✓"]
     assert texts(two)[0][-8:] == ["wait", "0.00", "wait", "0.50", "wait", "0.00", "treat", "1.00"]

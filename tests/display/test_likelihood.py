@@ -8,13 +8,13 @@ import pytest
 
 from pbnlearn import Stepper
 from pbnlearn.display.views.likelihood_views import likelihood_view
-from pbnlearn.inference.likelihood import max_likelihood_steps
+from pbnlearn.inference.from_counts.max_likelihood import max_likelihood_steps
 from tests.benchmarks.likelihood import APART, plant, uneven
 
 SMALL = [[72, 0, 31], [28, 69, 0], [0, 31, 69]]
 
 
-def test_the_stepper_shows_the_counts_and_the_weights_dealt_to_them():
+def test_the_stepper_shows_the_counts_and_the_weights_assigned_to_them():
     stepper = Stepper(max_likelihood_steps(pd.DataFrame(SMALL, list("a<c"), list("a<c"))))
     assert "fits one network" in stepper.picture.value
     stepper.next()

@@ -1,3 +1,5 @@
+"""The graph layouts, the plots, and the stepper on trajectories and distributions."""
+
 from xml.etree import ElementTree
 
 import matplotlib
@@ -75,7 +77,7 @@ def test_too_many_states_to_draw():
         (distribution_steps([[0, 1], [1, 0]], 0, 3), "largest share is 1, in state 1"),
     ],
 )
-def test_steppers(steps, words):
+def test_the_last_frame_says_where_the_run_ended(steps, words):
     stepper = Stepper(steps)
     stepper.last()
     assert stepper.message.value == "" and words in stepper.picture.value
@@ -121,3 +123,9 @@ def test_the_style_gives_every_line_its_own_dashes():
         dashes = plt.rcParams["axes.prop_cycle"].by_key()["linestyle"]
         lines = [plt.plot([0, 1])[0] for _ in dashes]
     assert len(set(dashes)) == 8 and [line.is_dashed() for line in lines] == [False] + [True] * 7
+
+
+def test_a_heat_map_drops_only_a_leading_zero_and_takes_an_array_of_labels():
+    ax = plots.matrix(np.diag([10.5, 20.25, -0.5, 0.5, 1]), labels=np.array(list("abcde")))
+    assert [text.get_text() for text in ax.texts] == ["10.5", "20.25", "−.5", ".5", "1"]
+    assert [label.get_text() for label in ax.get_xticklabels()] == list("abcde")

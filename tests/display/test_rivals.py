@@ -1,13 +1,15 @@
+"""The stepper and the workbench on the methods that MOMP is compared with."""
+
 import xml.dom.minidom
 
 import pytest
 
 import pbnlearn as pbn
 from pbnlearn import Stepper, Workbench, examples
-from pbnlearn.display.views.frames import default_view
+from pbnlearn.display.views.registry import default_view
 from tests.display.probing import find, press
 
-NAMES = [
+METHODS = [
     "ser1",
     "ser2",
     "ger",
@@ -19,7 +21,7 @@ NAMES = [
 ]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", METHODS)
 @pytest.mark.parametrize("P", [[[1]], examples.P1], ids=["one", "P1"])
 def test_every_method_runs_in_the_stepper(name, P):
     stepper = Stepper(getattr(pbn, f"{name}_steps")(P))
@@ -30,7 +32,7 @@ def test_every_method_runs_in_the_stepper(name, P):
     xml.dom.minidom.parseString(default_view(stepper.steps).picture())
 
 
-def test_a_large_matrix_can_be_peeled_and_searched():
+def test_a_large_matrix_runs_in_the_greedy_and_sparsest_views():
     P = examples.random_matrix(64, denominator=100)
     for steps in (pbn.ser2_steps(P), pbn.sparsest_steps(P, effort=0.01)):
         stepper = Stepper(steps)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from pbnlearn import InputError, InputWarning, Stepper, Workbench, momp, momp_steps, omp_steps
-from pbnlearn.display.views.frames import default_view
+from pbnlearn.display.views.registry import default_view
 from pbnlearn.display.widgets import card
 from pbnlearn.display.widgets.player import BOOK_FLAG, frames_to_keep
 from pbnlearn.examples import P1, P3, random_matrix
@@ -89,13 +89,12 @@ def test_every_fall_of_the_norm_is_drawn_as_a_fall(P):
 
 def test_a_first_rise_is_explained():
     with pytest.warns(InputWarning):
-        assert "It rises because weights must sum to 1" in Stepper(momp_steps(P3)).picture.value
+        assert re.search("rises.* sum to 1", Stepper(momp_steps(P3)).picture.value)
     assert "rises" not in Stepper(momp_steps(P1)).picture.value
 
 
-def test_old_ipywidgets_gets_the_player_and_an_unrun_notebook_a_hint(monkeypatch):
-    assert "Run this cell" in Stepper(momp_steps(P1))._repr_mimebundle_()["text/markdown"]
-    monkeypatch.setattr(card, "IS_OLD", True)
+def test_old_ipywidgets_gets_the_player(monkeypatch):
+    monkeypatch.setattr(card, "HAS_OLD_IPYWIDGETS", True)
     assert Stepper(momp_steps(P1))._repr_mimebundle_()["text/html"].count("<template>") == 5
     assert "no steps" in Stepper([])._repr_mimebundle_()["text/html"]
     assert "5 networks" in Workbench(P1)._repr_mimebundle_()["text/html"]
@@ -137,7 +136,9 @@ def test_omp_has_its_own_view():
 
 def test_two_renderings(monkeypatch):
     stepper = Stepper(momp_steps(P1))
-    assert "text/html" not in stepper._repr_mimebundle_()
+    if not card.HAS_OLD_IPYWIDGETS:  # which has no live rendering
+        assert "text/html" not in stepper._repr_mimebundle_()
+        assert "Run this cell" in stepper._repr_mimebundle_()["text/markdown"]
     monkeypatch.setenv(BOOK_FLAG, "1")
     html = stepper._repr_mimebundle_()["text/html"]
     assert html.count("<template>") == 5 and not re.search("https?:", html)

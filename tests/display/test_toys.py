@@ -28,12 +28,12 @@ def test_a_start_may_take_any_form(start, state):
 
 def test_the_cap_on_genes():
     assert repr(ToggleGenes(BooleanNetwork({f"g{i}": 0 for i in range(12)}))).endswith("12 genes)")
-    with pytest.raises(InputError, match="13 genes. Use one with 12 or fewer"):
+    with pytest.raises(InputError, match="13 genes.* 12 or fewer"):
         ToggleGenes(BooleanNetwork({f"g{i}": 0 for i in range(13)}))
 
 
 def test_a_pbn_and_a_wrong_start_are_refused():
-    with pytest.raises(InputError, match="PBN. Give a BooleanNetwork"):
+    with pytest.raises(InputError, match="PBN.* BooleanNetwork"):
         ToggleGenes(examples.three_gene_pbn())
     with pytest.raises(InputError, match="not a state of 11 genes"):
         ToggleGenes(examples.budding_yeast(), "101")
@@ -51,8 +51,8 @@ def test_atoms_are_scaled_to_length_one(count, scale):
     [
         (np.ones((2, 7)), "1 to 6 atoms"),
         (np.ones((2, 0)), "Phi"),
-        (np.eye(3), "Give 2 rows"),
-        ([1, 2], "Give 2 rows"),
+        (np.eye(3), r"\(3, 3\).* 2 rows"),
+        ([1, 2], r"\(2,\).* 2 rows"),
         ([[1, 0], [1, 0]], "Column 1"),
         ([[np.nan, 1], [1, 0]], "Column 0"),
         ([[1, np.inf], [1, 0]], "Column 1"),

@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 import pbnlearn as pbn
 from pbnlearn import InputError, InputWarning, examples, plots
-from pbnlearn.files import spreadsheet
+from pbnlearn.files.tables import write as write_table
 
 NASTY = ["=1+1", "<b>$x$</b>", 'é, "quoted"', "-2; @A1"]
 
@@ -165,17 +165,17 @@ def test_a_large_matrix_is_a_list_of_transitions(tmp_path):
         pbn.write_matrix(P, tmp_path / "list.npz")
 
 
-@pytest.mark.parametrize("cap, enough", [("MOST_CELLS", 25), ("MOST_COLUMNS", 5)])
+@pytest.mark.parametrize("cap, enough", [("MAX_WORKBOOK_CELLS", 25), ("MAX_WORKBOOK_COLUMNS", 5)])
 def test_the_size_of_a_workbook(cap, enough, tmp_path, monkeypatch):
-    monkeypatch.setattr(spreadsheet, cap, enough)
+    monkeypatch.setattr(write_table, cap, enough)
     pbn.write_matrix(examples.P1, tmp_path / "a.xlsx")
-    monkeypatch.setattr(spreadsheet, cap, enough - 1)
+    monkeypatch.setattr(write_table, cap, enough - 1)
     with pytest.raises(InputError, match="End the name with .csv"):
         pbn.write_matrix(examples.P1, tmp_path / "b.xlsx")
 
 
 def test_a_file_too_large_to_read_back_is_mentioned(tmp_path, monkeypatch):
-    monkeypatch.setattr(spreadsheet, "MOST_BYTES", len(",from 0\nto 0,1.0\n"))
+    monkeypatch.setattr(write_table, "MAX_FILE_BYTES", len(",from 0\nto 0,1.0\n"))
     pbn.write_matrix([[1]], tmp_path / "a.csv")
     with pytest.warns(InputWarning, match="reads back"):
         pbn.write_matrix(np.eye(2), tmp_path / "b.csv")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pbnlearn import BooleanNetwork, InputError, InputWarning, examples, read_network, write_network
-from pbnlearn.files.models import MOST_OPERATIONS
+from pbnlearn.files.networks.sbml import MAX_RULE_OPERATIONS
 
 pytest.importorskip("biodivine_aeon")
 
@@ -87,8 +87,11 @@ def test_sbml_at_and_beyond_its_size():
     def model(n):
         return sbml((1, apply("or", "<ci>y</ci>" * n)))
 
-    assert read(model(MOST_OPERATIONS)).successors.tolist() == [0, 3, 0, 3]
-    for n, words in [(MOST_OPERATIONS + 1, "for z has over"), (10 * MOST_OPERATIONS, "8 MB")]:
+    assert read(model(MAX_RULE_OPERATIONS)).successors.tolist() == [0, 3, 0, 3]
+    for n, words in [
+        (MAX_RULE_OPERATIONS + 1, "for z has over"),
+        (10 * MAX_RULE_OPERATIONS, "8 MB"),
+    ]:
         with pytest.raises(InputError, match=words):
             read(model(n))
 
@@ -105,8 +108,8 @@ def test_the_longest_aeon_rule(shape):
     def model(n):
         return "a -> a\n$a: " + ("a|" * n + "a" if shape == "chain" else "(" * n + "a" + ")" * n)
 
-    assert read(model(MOST_OPERATIONS)).successors.tolist() == [0, 1]
-    for n in (MOST_OPERATIONS + 1, 10 * MOST_OPERATIONS):
+    assert read(model(MAX_RULE_OPERATIONS)).successors.tolist() == [0, 1]
+    for n in (MAX_RULE_OPERATIONS + 1, 10 * MAX_RULE_OPERATIONS):
         with pytest.raises(InputError, match="line 2 has over"):
             read(model(n))
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from pbnlearn import PBN, BooleanNetwork, InputError, InputWarning, read_network, write_network
-from pbnlearn.files.boolnet import for_boolnet
-from pbnlearn.networks.parser import MOST_BRACKETS
+from pbnlearn.files.networks.write_boolnet import boolnet_texts
+from pbnlearn.networks.logic.parser import MAX_OPEN_BRACKETS
 
 
 def read(source):
@@ -113,10 +113,10 @@ def test_a_long_chain_in_brackets(left):
     def chain(n):
         return "x, " + ("(" * n + "x" + " | y)" * n if left else "(y | " * n + "x" + ")" * n)
 
-    assert read(chain(MOST_BRACKETS - 1))[0].successors.tolist() == [0, 3, 2, 3]
+    assert read(chain(MAX_OPEN_BRACKETS - 1))[0].successors.tolist() == [0, 3, 2, 3]
 
 
-@pytest.mark.parametrize("n", [MOST_BRACKETS, 10 * MOST_BRACKETS])
+@pytest.mark.parametrize("n", [MAX_OPEN_BRACKETS, 10 * MAX_OPEN_BRACKETS])
 def test_too_many_brackets(n):
     with pytest.raises(InputError, match="line 1.*brackets"):
         read("x, " + "(" * n + "x")
@@ -165,7 +165,7 @@ def parity(n):
 def test_names_that_boolnet_rejects_warn_once_or_are_changed(tmp_path):
     network = odd_names()
     with pytest.warns(InputWarning, match="IL-2, 4EBP1.*rename=True") as caught:
-        texts = for_boolnet([network, network], False)
+        texts = boolnet_texts([network, network], False)
     assert len(caught) == 1 and read(texts[1])[0].rules == network.rules
     write_network(network, tmp_path / "plain.bnet", rename=True)
     again, warning = read(tmp_path / "plain.bnet")

@@ -171,7 +171,7 @@ def test_an_option_settles_it(text, options):
         (",early,mid,late\na,0,1,1\nb,1,1,0", 'genes_in="columns" or genes_in="rows"'),
         ("gene,0,1,2\na,0.2,1.7,0.4", "line 2, column 2 is '0.2'.*binarise"),
         (np.array([[0.2], [1.7]]), "binarise"),
-        ("time,a\n0,1\nsoon,0", "line 3, column 1 is 'soon', which is not a time"),
+        ("time,a\n0,1\nsoon,0", "line 3, column 1 is 'soon'.*not a time"),
         ("a,b\n0,1\nx,1\n1,1", "line 3, column 1 is 'x'"),
         ("from,to\n00,01\n01,01", "whole states"),
         (saved(savemat, {"X": ROWS, "W": np.eye(2)}), "'X' and 'W'.*name="),

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pbnlearn import PBN, BooleanNetwork, InputError, read_network, write_constituents
-from pbnlearn.files.writing import write_files
+from pbnlearn.files.atomic_write import write_files
 
 
 def mixture(arrays, weights):

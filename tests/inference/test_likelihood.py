@@ -10,10 +10,15 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 
 from pbnlearn import Decomposition, InputError, read_result, write_result
-from pbnlearn.inference import likelihood
-from pbnlearn.inference.dealing import deal, groupings, leads, members
-from pbnlearn.inference.likelihood import max_likelihood, max_likelihood_steps
-from pbnlearn.inference.tallies import Tallies
+from pbnlearn.inference.from_counts import max_likelihood as likelihood
+from pbnlearn.inference.from_counts.assignment import (
+    best_groups,
+    margins,
+    membership,
+    set_partitions,
+)
+from pbnlearn.inference.from_counts.counts import RankedCounts
+from pbnlearn.inference.from_counts.max_likelihood import max_likelihood, max_likelihood_steps
 from pbnlearn.networks.counts import TransitionCounts
 from tests.benchmarks.likelihood import APART, mostly_unseen, plant, right, uneven
 
@@ -34,24 +39,24 @@ def ranked_choices(column, weights, stray):
     return sorted((column_score(column, c, weights, stray) for c in choices), reverse=True)
 
 
-def test_groupings_are_counted_by_the_bell_numbers():
-    assert [len(groupings(K)) for K in range(1, 9)] == [1, 2, 5, 15, 52, 203, 877, 4140]
+def test_partitions_are_counted_by_the_bell_numbers():
+    assert [len(set_partitions(K)) for K in range(1, 9)] == [1, 2, 5, 15, 52, 203, 877, 4140]
 
 
 @pytest.mark.parametrize(("size", "K"), [(2, 1), (2, 4), (3, 3), (4, 4), (6, 2), (6, 3), (13, 2)])
-def test_the_best_deal_and_its_lead_match_trying_every_choice(size, K):
+def test_the_best_assignment_and_its_margin_match_trying_every_choice(size, K):
     rng = np.random.default_rng(size * K)
     for stray in (1e-6, 0.02, 0.6):
         weights = rng.dirichlet(np.ones(K))
         counts = rng.integers(30, size=(size, size)) * (rng.random((size, size)) < 0.6)
         counts[0] += 1
-        data = Tallies(counts)
-        ranks = members(deal(data.top, weights, stray, size), K).argmax(axis=1).T
-        for j, lead in enumerate(leads(data.top, weights, stray, size)):
+        data = RankedCounts(counts)
+        ranks = membership(best_groups(data.top_counts, weights, stray, size), K).argmax(axis=1).T
+        for j, margin in enumerate(margins(data.top_counts, weights, stray, size)):
             first, second, *_ = ranked_choices(counts[:, j], weights, stray)
             found = column_score(counts[:, j], data.successors(ranks)[:, j], weights, stray)
             assert found == pytest.approx(first)
-            assert lead == pytest.approx(first - second, abs=1e-6)
+            assert margin == pytest.approx(first - second, abs=1e-6)
 
 
 def test_the_figures_of_a_result_match_their_definitions():
@@ -106,7 +111,7 @@ def test_thin_columns_are_unsettled_and_the_rest_are_right(size, visits):
     assert set(np.flatnonzero(counts.sum(axis=0) < 3)) <= set(found.unsettled)
     assert set(np.flatnonzero(counts.sum(axis=0) > 300)).isdisjoint(found.unsettled)
     settled = np.delete(right(found, networks), found.unsettled, axis=1)
-    assert settled.all(axis=0).mean() >= 1 - 1 / likelihood.ODDS  # what the odds promise
+    assert settled.all(axis=0).mean() >= 1 - 1 / likelihood.SETTLED_ODDS  # what the odds promise
 
 
 def test_equal_weights_settle_only_the_columns_where_the_networks_agree():
@@ -132,7 +137,7 @@ def test_the_number_can_be_given_and_equal_networks_merge():
 
 
 def test_reaching_the_limit_is_not_convergence(monkeypatch):
-    monkeypatch.setattr(likelihood, "MOST_NETWORKS", 3)
+    monkeypatch.setattr(likelihood, "MAX_ASSIGNED_NETWORKS", 3)
     assert max_likelihood(plant(0, APART[2], 8)[0]).converged
     assert not max_likelihood(plant(0, APART[4], 8)[0]).converged
 
@@ -152,7 +157,7 @@ def test_every_form_of_input_gives_the_same_answer_and_is_left_alone():
 @pytest.mark.parametrize(
     ("counts", "options", "words"),
     [
-        ([[0.7, 0], [0.3, 1]], {}, "Probabilities do not say"),
+        ([[0.7, 0], [0.3, 1]], {}, r"counts\[0, 0\] is 0.7.*sparsest"),
         ([[7, 2.00001], [3, 1]], {}, r"counts\[0, 1\] is 2.00001"),
         ([[7, 2], [-3, 1]], {}, r"counts\[1, 0\] is -3"),
         ([[7, np.nan], [3, 1]], {}, "is nan"),
@@ -185,14 +190,14 @@ def test_rounds_never_lower_the_likelihood_and_only_the_last_step_stops():
 
 
 def test_an_interrupt_returns_the_answer_so_far(monkeypatch, capsys):
-    guess = likelihood._best_guess
+    restart = likelihood._best_restart
 
-    def interrupted(data, fewer, *rest):
-        if len(fewer.weights) == 2:
+    def interrupted(data, smaller, *rest):
+        if len(smaller.weights) == 2:
             raise KeyboardInterrupt
-        return guess(data, fewer, *rest)
+        return restart(data, smaller, *rest)
 
-    monkeypatch.setattr(likelihood, "_best_guess", interrupted)
+    monkeypatch.setattr(likelihood, "_best_restart", interrupted)
     found = max_likelihood(plant(0, APART[4], 8)[0], progress=True)
     assert len(found) == 2 and not found.converged
     assert "LikelihoodStep(iteration 2" in capsys.readouterr().err

@@ -15,20 +15,20 @@ from pbnlearn import (
     rule_support,
     write_result,
 )
-from pbnlearn.inference.best_fit import BestFit, description_length
-from pbnlearn.inference.em import expect
-from pbnlearn.solvers.core.steps import run
+from pbnlearn.inference.from_series.best_fit import BestFitSearch, description_length
+from pbnlearn.inference.from_series.em import e_step
+from pbnlearn.solvers.core.steps import run_to_end
 from tests.inference.planting import boolnet_best_fit, planted, share_right
 
 
-@pytest.mark.parametrize("price", [0, 1])
-def test_the_search_finds_what_listing_every_rule_finds(price):
+@pytest.mark.parametrize("penalty", [0, 1])
+def test_the_search_finds_what_listing_every_rule_finds(penalty):
     rng = np.random.default_rng(0)
     states, votes = rng.integers(0, 2, (60, 4)), rng.normal(size=(60, 9))
 
     def worth(inputs, outputs, column):
         on = np.reshape(outputs, [2] * len(inputs))[tuple(states[:, list(inputs)].T)]
-        return np.sum(on * column) - price * description_length(4, len(inputs))
+        return np.sum(on * column) - penalty * description_length(4, len(inputs))
 
     every = [
         (s, t)
@@ -36,7 +36,8 @@ def test_the_search_finds_what_listing_every_rule_finds(price):
         for s in combinations(range(4), d)
         for t in product((0, 1), repeat=2**d)
     ]
-    for found, column in zip(BestFit(states, 3).rules(votes, price), votes.T, strict=True):
+    rules = BestFitSearch(states, 3).best_rules(votes, penalty)
+    for found, column in zip(rules, votes.T, strict=True):
         assert worth(*found, column) == pytest.approx(max(worth(*rule, column) for rule in every))
 
 
@@ -65,7 +66,7 @@ def test_small_data_are_explained_at_least_as_well_as_by_the_truth():
         runs, truth = planted(6, 300, 0.03, seed)
         *_, last = infer_rules_steps(runs)
         tables = replace(last.result(), networks=truth).tables(truth[0].genes)
-        assert last.best.score > expect(last.data, tables, [0.5, 0.3, 0.2], 0.03, 20).score - 0.1
+        assert last.best.score > e_step(last.data, tables, [0.5, 0.3, 0.2], 0.03, 20).score - 0.1
         shares.append(share_right(last.result().networks, truth))
     assert np.mean(shares) > 0.9  # 300 transitions do not settle every rule
 
@@ -83,12 +84,12 @@ def test_one_network_is_boolnets_best_fit(tmp_path):
     if (theirs := boolnet_best_fit(runs, tmp_path)) is None:
         pytest.skip("R with BoolNet is not installed")
     before, after = runs[:, :-1].reshape(-1, 9), runs[:, 1:].reshape(-1, 9)
-    unpriced = BestFit(before, 3).rules(2.0 * after - 1, price=0)
+    unpenalised = BestFitSearch(before, 3).best_rules(2.0 * after - 1, penalty=0)
     result = infer_rules(runs, networks=1)
     for g, (errors, sets) in enumerate(theirs[1]):
-        assert (unpriced[g].chance_on(before) != after[:, g]).sum() == errors
+        assert (unpenalised[g].probability_on(before) != after[:, g]).sum() == errors
         ours = result.tables(result.genes)[0][g]
-        assert 0 <= (ours.chance_on(before) != after[:, g]).sum() - errors <= 2
+        assert 0 <= (ours.probability_on(before) != after[:, g]).sum() - errors <= 2
         assert any({i + 1 for i in ours.inputs} <= set(map(int, s.split(","))) for s in sets)
 
 
@@ -121,7 +122,7 @@ def test_a_series_without_a_flip_does_not_rule_them_out():
     assert result.noise == 0 and result.score([[0], [0]]) == pytest.approx(np.log2(20))
 
 
-def test_resampling_tells_firm_rules_from_flukes(case):
+def test_resampling_tells_real_rules_from_chance_ones(case):
     runs, result = case
     firm = rule_support(runs[:30], result, resamples=6)
     assert firm.unit == "runs" and firm.support.mean() > 0.85 and "%" in firm._repr_html_()
@@ -166,7 +167,7 @@ def test_steps_repeat_and_can_be_interrupted_and_drawn(case):
         yield from steps[:2]
         raise KeyboardInterrupt
 
-    assert not run(interrupted()).converged
+    assert not run_to_end(interrupted()).converged
     html = Stepper(steps).to_html()
     assert "adds network 2" in html and "The answer has 2 networks" in html
 

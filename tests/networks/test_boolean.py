@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pbnlearn import BooleanNetwork, InputError, examples, read_network
-from pbnlearn.networks.parser import parse_rule
+from pbnlearn.networks.logic.parser import parse_rule
 from tests import outside
 
 

@@ -6,7 +6,7 @@ from scipy import sparse
 
 from pbnlearn import PBN, BooleanNetwork, InputError, examples, stationary_distributions
 from pbnlearn.networks.control import optimal_control, optimal_control_steps
-from pbnlearn.networks.passage import first_passage_times
+from pbnlearn.networks.markov.first_passage import first_passage_times
 
 
 def random_chain(size, seed):
@@ -114,7 +114,7 @@ def test_control_is_the_best_of_all_policies():
 
 
 @pytest.mark.parametrize(
-    "actions, final, horizon, prices",
+    "actions, final, horizon, action_cost",
     [
         ([np.eye(2)], [0, 1], 1, None),
         ({"a": np.eye(2), "b": np.eye(3)}, [0, 1], 1, None),
@@ -123,6 +123,6 @@ def test_control_is_the_best_of_all_policies():
         ({"a": np.eye(2)}, [0, 1], 1, {"b": 1}),
     ],
 )
-def test_bad_control_problems_are_refused_at_the_call(actions, final, horizon, prices):
+def test_bad_control_problems_are_refused_at_the_call(actions, final, horizon, action_cost):
     with pytest.raises(InputError):
-        optimal_control_steps(actions, final, horizon, action_cost=prices)
+        optimal_control_steps(actions, final, horizon, action_cost=action_cost)

@@ -12,7 +12,7 @@ from pbnlearn import (
     long_run_distribution,
     stationary_distributions,
 )
-from pbnlearn.networks import balance, iteration, thinning
+from pbnlearn.networks.markov import iterative, sparse_gth, stationary
 from tests.networks import chains
 
 
@@ -44,7 +44,7 @@ def test_shallow_well_beside_a_deep_one():
 
 
 @pytest.mark.parametrize("size, width", [(129, 20), (130, 20), (1300, 50)])
-def test_deep_barrier_in_a_chain_too_full_to_thin(size, width):
+def test_deep_barrier_in_a_chain_too_dense_to_reduce(size, width):
     k = np.arange(size)
     levels = 900 // width * np.minimum(k, size - k)
     check_shuffled(*chains.metropolis(chains.band(size, width), levels))
@@ -56,7 +56,7 @@ def test_deep_barrier_on_a_grid():
     check_shuffled(*chains.metropolis(sparse.kronsum(line, line), levels.ravel()))
 
 
-def test_full_clusters_that_barely_meet():
+def test_dense_clusters_that_barely_meet():
     group = np.arange(400) % 4
     A = np.random.default_rng(0).random((400, 400)) / 800
     A *= np.array([1, 1e-200, 0, 0])[abs(group[:, None] - group)]
@@ -109,7 +109,7 @@ def test_absorption_from_a_large_well_mixed_set():
     "make, genes", [(chains.random_mixture, 14), (chains.random_independent, 11)]
 )
 def test_ordinary_pbn_is_answered_without_a_warning(make, genes, monkeypatch):
-    monkeypatch.setattr(balance, "MOST_ELIMINATED", 2 ** (genes - 2))
+    monkeypatch.setattr(stationary, "MAX_ELIMINATED_STATES", 2 ** (genes - 2))
     P = make(genes)
     p = np.eye(1, 2**genes)[0]
     for _ in range(400):
@@ -135,15 +135,15 @@ def test_barely_mixing_is_exact_up_to_twelve_genes():
 
 @pytest.fixture
 def iterating(monkeypatch):
-    monkeypatch.setattr(balance, "MOST_ELIMINATED", 100)
-    monkeypatch.setattr(thinning, "MOST_MOVES", 0)
-    monkeypatch.setattr(iteration, "WORK", 2**22)
+    monkeypatch.setattr(stationary, "MAX_ELIMINATED_STATES", 100)
+    monkeypatch.setattr(sparse_gth, "MAX_EDGES", 0)
+    monkeypatch.setattr(iterative, "MAX_SOLVER_WORK", 2**22)
 
 
 def test_slower_mixing_is_answered_then_warned_of_then_refused(iterating):
-    check_shuffled(*halves(600, 1e-5), balance.TRUSTED)
+    check_shuffled(*halves(600, 1e-5), stationary.MAX_SILENT_ERROR)
     with pytest.warns(InputWarning, match="relative error of .* distribution_steps") as caught:
-        check_shuffled(*halves(600, 1e-9), balance.USELESS)
+        check_shuffled(*halves(600, 1e-9), stationary.MAX_ACCEPTED_ERROR)
     assert caught[0].filename == __file__
     with pytest.raises(InputError, match="mixes too slowly.*12 genes"):
         stationary_distributions(halves(600, 1e-20)[0])
@@ -156,11 +156,11 @@ def test_tiny_well_that_every_start_misses_is_not_overlooked(iterating):
         stationary_distributions(chains.completed(moves.tocsc()))
 
 
-@pytest.mark.parametrize("attempts", [1, 2, 8])
+@pytest.mark.parametrize("rounds", [1, 2, 8])
 @pytest.mark.parametrize("link", [0.1, 0.03, 1e-3, 1e-7, 1e-11])
-def test_the_error_bound_holds_however_early_the_iteration_stops(link, attempts, monkeypatch):
-    monkeypatch.setattr(iteration, "ATTEMPTS", attempts)
-    monkeypatch.setattr(iteration, "WORK", 2**21)
+def test_the_error_bound_holds_however_early_the_iteration_stops(link, rounds, monkeypatch):
+    monkeypatch.setattr(iterative, "MAX_ROUNDS", rounds)
+    monkeypatch.setattr(iterative, "MAX_SOLVER_WORK", 2**21)
     P, pi = halves(300, link)
-    found, bound = iteration.iterate(P.tocsr())
+    found, bound = iterative.iterative_solve(P.tocsr())
     assert abs(found / pi - 1).max() <= bound

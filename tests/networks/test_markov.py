@@ -14,24 +14,24 @@ from pbnlearn import (
     stationary_distributions,
 )
 from pbnlearn.examples import P1, random_matrix
-from pbnlearn.networks import balance, elimination, markov, thinning
+from pbnlearn.networks.markov import gth, long_run, sparse_gth, stationary
 
 
 def use(method, monkeypatch):
     """Send even a small chain to one method."""
-    if method in ("blocks", "wide"):
-        monkeypatch.setattr(elimination, "BLOCK", 3)
-    if method == "wide":
-        monkeypatch.setattr(elimination, "REACH", -1)
-    if method == "thinning":
-        monkeypatch.setattr(balance, "FULL", 1)
-        monkeypatch.setattr(thinning, "MOST_PER_STATE", 10**9)
+    if method in ("blocks", "extended"):
+        monkeypatch.setattr(gth, "BLOCK_STATES", 3)
+    if method == "extended":
+        monkeypatch.setattr(gth, "SAFE_EXPONENT", -1)
+    if method == "sparse":
+        monkeypatch.setattr(stationary, "MAX_SPARSE_DENSITY", 1)
+        monkeypatch.setattr(sparse_gth, "MAX_EDGES_PER_STATE", 10**9)
     if method == "iteration":
-        monkeypatch.setattr(balance, "MOST_ELIMINATED", 1)
-        monkeypatch.setattr(thinning, "MOST_MOVES", 0)
+        monkeypatch.setattr(stationary, "MAX_ELIMINATED_STATES", 1)
+        monkeypatch.setattr(sparse_gth, "MAX_EDGES", 0)
 
 
-@pytest.mark.parametrize("method", ["full", "blocks", "wide", "thinning", "iteration"])
+@pytest.mark.parametrize("method", ["dense", "blocks", "extended", "sparse", "iteration"])
 @pytest.mark.parametrize("seed", range(20))
 def test_long_run_is_the_limit_of_the_lazy_chain(seed, method, monkeypatch):
     use(method, monkeypatch)
@@ -95,9 +95,9 @@ def exact_solution(A, b):
     return rows[:, -1]
 
 
-@pytest.mark.parametrize("method", ["full", "blocks", "wide", "thinning"])
+@pytest.mark.parametrize("method", ["dense", "blocks", "extended", "sparse"])
 @pytest.mark.parametrize("seed", range(6))
-def test_chances_of_every_size_against_fractions(seed, method, monkeypatch):
+def test_probabilities_of_every_size_against_fractions(seed, method, monkeypatch):
     use(method, monkeypatch)
     rng = np.random.default_rng(seed)
     linked = (rng.random((9, 9)) < 0.25) | np.roll(np.eye(9, dtype=bool), 1, axis=0)
@@ -114,7 +114,7 @@ def test_chances_of_every_size_against_fractions(seed, method, monkeypatch):
     assert np.allclose(found[:2], ends.astype(float), rtol=1e-13, atol=1e-320)
 
 
-@pytest.mark.parametrize("steps", [markov.MOST_STEPS + 1, 10**30])
+@pytest.mark.parametrize("steps", [long_run.MAX_SIMULATED_STEPS + 1, 10**30])
 def test_a_run_too_long_to_store_is_refused_but_can_be_stepped(steps):
     with pytest.raises(InputError, match="Ask for fewer"):
         simulate_chain(P1, 0, steps)
@@ -131,6 +131,6 @@ def test_a_run_too_long_to_store_is_refused_but_can_be_stepped(steps):
     ],
 )
 def test_running_out_of_memory_names_a_remedy(call, monkeypatch):
-    monkeypatch.setattr(markov, "checked_matrix", lambda *_: np.empty(2**58))
+    monkeypatch.setattr(long_run, "checked_matrix", lambda *_: np.empty(2**58))
     with pytest.raises(InputError, match="not enough memory.*sparse"):
         call()

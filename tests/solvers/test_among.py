@@ -135,12 +135,12 @@ def test_both_sides_of_the_caps(monkeypatch):
         momp(P1, among=model, start=5)
     with pytest.raises(InputError, match="or a candidate makes"):
         momp(P1, among=model, start=([1], [[2, 2, 3, 1]]))
-    monkeypatch.setattr("pbnlearn.solvers.core.candidates.MOST_CONSTITUENTS", 4)
+    monkeypatch.setattr("pbnlearn.solvers.core.candidates.MAX_CONSTITUENTS", 4)
     assert momp(P1, among=model).converged
-    monkeypatch.setattr("pbnlearn.solvers.core.candidates.MOST_CONSTITUENTS", 3)
+    monkeypatch.setattr("pbnlearn.solvers.core.candidates.MAX_CONSTITUENTS", 3)
     with pytest.raises(InputError, match="too many"):
         momp(P1, among=model)
-    monkeypatch.setattr("pbnlearn.errors.MOST_MEMORY", 10_000)
+    monkeypatch.setattr("pbnlearn._validation.MAX_MEMORY_BYTES", 10_000)
     assert momp(P1, among=[[0, 1, 2, 3]] * 15).converged
     with pytest.raises(InputError, match="16 candidates"):
         momp(P1, among=[[0, 1, 2, 3]] * 16)

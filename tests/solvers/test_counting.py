@@ -1,6 +1,7 @@
 """The number of mixtures that share a result's weights and matrix, against listing them."""
 
 import math
+import re
 from itertools import product
 
 import numpy as np
@@ -18,7 +19,7 @@ def result_of(networks, weights):
     return pbn.Decomposition(weights[order], np.array(networks)[order], 0.0, True, "", labels)
 
 
-def deals(result, tol=1e-12):
+def assignments(result, tol=1e-12):
     """For each column, every choice of successors that makes it."""
     for column in result.matrix().T:
         every = np.array(list(product(np.flatnonzero(column), repeat=len(result))))
@@ -28,7 +29,7 @@ def deals(result, tol=1e-12):
 
 def by_listing(result, tol=1e-12):
     found = set()
-    for choice in product(*deals(result, tol)):
+    for choice in product(*assignments(result, tol)):
         networks = list(zip(*choice, strict=True))
         if len(set(networks)) == len(networks):
             found.add(frozenset(zip(networks, result.weights.round(10).tolist(), strict=True)))
@@ -56,9 +57,9 @@ def test_the_count_is_that_of_listing(kind):
     assert counts == {1} if kind == "real" else len(counts) > 2
 
 
-def test_deals_that_merge_networks_are_left_out():
+def test_assignments_that_merge_networks_are_left_out():
     result = result_of([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 2, 3, 4])
-    assert [len(each) for each in deals(result)] == [2, 2] and result.count_mixtures() == 1
+    assert [len(each) for each in assignments(result)] == [2, 2] and result.count_mixtures() == 1
 
 
 def test_equal_weights_give_known_counts():
@@ -127,3 +128,14 @@ def test_the_table_says_what_is_not_proved():
     assert repr(best).endswith("< 1e-12, proved minimal)")
     assert "does not identify" in best._repr_html_()
     assert "Other networks may" in pbn.momp(P1)._repr_html_()
+
+
+@pytest.mark.parametrize(("count", "size"), [(25, 16), (27, 17)])
+def test_the_table_shows_25_networks_and_16_states(count, size):
+    networks = [[k % size, k // size, *range(2, size)] for k in range(count)]
+    html = result_of(networks, [1] * count)._repr_html_()
+    rows = [re.findall(">([^<]+)</t[hd]>", row) for row in html.split("<tr>")[1:]]
+    cut = ["…"] if size > 16 else []
+    assert rows[0] == ["network", "weight", *(f"{j}\xa0→" for j in range(16)), *cut]
+    assert rows[25] == ["25", f"{1 / count:.4g}", *map(str, networks[24][:16]), *cut]
+    assert rows[26:] == ([["…", "and 2 more"]] if count > 25 else [])

@@ -6,7 +6,8 @@ from scipy import sparse
 
 import pbnlearn as pbn
 from pbnlearn import theory
-from pbnlearn.solvers.core import chosen, problem
+from pbnlearn.solvers.core import problem
+from pbnlearn.solvers.refit import gram_cache
 
 
 def mixed(weights, networks):
@@ -67,7 +68,7 @@ def test_states_with_one_successor_do_not_hold_a_method_back(solve):
 def test_the_sparse_product_changes_nothing(large, monkeypatch):
     P = pbn.examples.random_matrix(64)
     usual = pbn.momp(P)
-    monkeypatch.setattr(chosen, "LARGE", large)
+    monkeypatch.setattr(gram_cache, "MAX_DIRECT_ENTRIES", large)
     result = pbn.momp(P)
     assert np.array_equal(result.successors, usual.successors)
     assert np.allclose(result.weights, usual.weights, rtol=0, atol=1e-13)
@@ -91,7 +92,7 @@ def test_positions_where_whole_numbers_have_32_bits(size, monkeypatch):
 
 @pytest.mark.parametrize("room, converged", [(4, False), (5, True), (50, True)])
 def test_momp_stops_with_its_result_when_memory_would_run_out(room, converged, monkeypatch):
-    monkeypatch.setattr(chosen, "MOST_ENTRIES", 4 * room)
+    monkeypatch.setattr(gram_cache, "MAX_CHOSEN_ENTRIES", 4 * room)
     result = pbn.momp(pbn.examples.P1)
     assert result.converged == converged and len(result) == min(room, 5)
     assert converged or "memory" in result.stop_reason

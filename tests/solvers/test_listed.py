@@ -59,7 +59,7 @@ def test_maximum_entropy_is_the_product(P):
     ("method", "mu", "entropy", "lam"),
     [(pbn.half_proximal, 1, 0, 1e-3), (pbn.half_admm, 1e4, 1, 10)],
 )
-def test_the_half_models_end_where_their_objective_is_level(method, mu, entropy, lam, seed):
+def test_the_half_models_end_where_their_objective_is_stationary(method, mu, entropy, lam, seed):
     P = examples.random_matrix(2 + seed % 4, 2 + seed % 2, seed=seed)
     result = method(P)
     oracles.assert_well_formed(result, P)

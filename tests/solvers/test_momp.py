@@ -7,9 +7,10 @@ from scipy import sparse
 
 from pbnlearn import InputError, InputWarning, dictionary, momp, momp_steps
 from pbnlearn.examples import P1, P2, P3, planted_mixture, random_matrix
-from pbnlearn.solvers.core.active_set import ActiveSet
-from pbnlearn.solvers.core.steps import run
-from pbnlearn.solvers.core.tableau import BATCH, Tableau
+from pbnlearn.solvers.core.problem import Problem
+from pbnlearn.solvers.core.steps import run_to_end
+from pbnlearn.solvers.refit.active_set import ActiveSet, best_mixture
+from pbnlearn.solvers.refit.sweep_operator import MAX_PENDING_PIVOTS, SweepOperator
 from tests import oracles
 
 # Table 3, column (a), of Xiao, Bai and Ching.
@@ -110,12 +111,12 @@ def test_properties(kind, seed):
     assert [step.iteration for step in steps] == list(range(1, len(steps) + 1))
 
 
-def test_long_run_leaves_no_dust():
+def test_long_run_leaves_no_tiny_weights():
     result = momp(random_matrix(256))
     assert result.residual_norm <= 1e-7 and result.weights.min() > 1e-9
 
 
-def test_rounded_input_gives_no_crowd():
+def test_rounded_input_adds_no_extra_networks():
     assert len(momp(P2.astype("float32"))) == 5
     with pytest.warns(InputWarning):
         assert np.allclose(momp(np.full((3, 3), 0.333)).weights, [1 / 3] * 3)
@@ -125,7 +126,7 @@ def test_says_why_it_stopped_short(monkeypatch):
     result = momp(P1, max_iter=2)
     assert not result.converged and "max_iter" in result.stop_reason and len(result) == 2
     assert momp(P1, max_iter=5).converged
-    monkeypatch.setattr(ActiveSet, "_descend", lambda *_: None)
+    monkeypatch.setattr(ActiveSet, "_activate_networks", lambda *_: None)
     result = momp(P1)
     assert not result.converged and "rounding" in result.stop_reason
 
@@ -157,7 +158,7 @@ def test_interrupt_keeps_the_result_so_far(capsys):
         yield from momp_steps(P1, max_iter=3)
         raise KeyboardInterrupt
 
-    result = run(interrupted(), progress=True)
+    result = run_to_end(interrupted(), progress=True)
     assert len(result) == 3 and not result.converged
     assert "Interrupted" in capsys.readouterr().err
 
@@ -185,27 +186,41 @@ def test_bad_options_are_refused_at_the_call(options, words):
         momp_steps(P1, **options)
 
 
-@pytest.mark.parametrize("turns", [BATCH - 1, BATCH + 1, 10 * BATCH])
-def test_the_tableau_follows_its_pivots(turns):
+@pytest.mark.parametrize(
+    "turns", [MAX_PENDING_PIVOTS - 1, MAX_PENDING_PIVOTS + 1, 10 * MAX_PENDING_PIVOTS]
+)
+def test_the_sweep_operator_follows_its_pivots(turns):
     rng = np.random.default_rng(0)
-    networks, tableau = rng.integers(4, size=(60, 50)), Tableau()
+    networks, sweep = rng.integers(4, size=(60, 50)), SweepOperator()
     distances = (networks[:, None] != networks).sum(axis=2).astype(float)
     for k in range(1, 60):
-        tableau.append(distances[k, :k])
+        sweep.append(distances[k, :k])
     excess = rng.normal(size=60)
-    aims = tableau.solve(excess)
+    rhs = sweep.solve(excess)
     for j in rng.integers(1, 60, turns):
-        assert tableau.pivot(j, aims)
-    S = tableau.is_active
+        assert sweep.pivot(j, rhs)
+    S = sweep.is_active == 1
     system = np.block([[-distances[S][:, S], np.ones((S.sum(), 1))], [np.ones(S.sum()), 0]])
     *move, level = np.linalg.solve(system, [*excess[S], 0])
     right = excess + distances[:, S] @ move - level
     right[S] = move
-    assert np.allclose(aims, right, atol=1e-10) and np.allclose(tableau.solve(excess), right)
+    assert np.allclose(rhs, right, atol=1e-10) and np.allclose(sweep.solve(excess), right)
 
 
 def test_a_network_that_the_others_span_is_refused():
-    networks, tableau = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]), Tableau()
+    networks, sweep = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]), SweepOperator()
     for k in range(1, 4):
-        tableau.append((networks[:k] != networks[k]).sum(axis=1).astype(float))
-        assert tableau.pivot(k, np.zeros(k + 1), least=1e-12) == (k < 3)
+        sweep.append((networks[:k] != networks[k]).sum(axis=1).astype(float))
+        assert sweep.pivot(k, np.zeros(k + 1), min_pivot=1e-12) == (k < 3)
+
+
+def test_a_pivot_that_is_only_rounding_error_is_refused():
+    """The fourth network on one gene is a combination of the others, whatever the table says."""
+    problem = Problem([[0.6, 0.3], [0.4, 0.7]])
+    *three, fourth = problem.positions([[0, 0], [0, 1], [1, 1], [1, 0]])
+    S = best_mixture(problem, np.array(three))
+    before = S.weights
+    S.add(fourth)
+    S._sweep._table[4, 4] += 3e-12
+    S._rhs[3] = 1e-13
+    assert S.refit() and S.weights.tolist() == pytest.approx([*before, 0], abs=1e-13)

@@ -6,11 +6,12 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import pbnlearn as pbn
 from pbnlearn import InputError, InputWarning, examples, sparsest, sparsest_steps
-from pbnlearn.solvers.search import bounds, budget
-from pbnlearn.solvers.search.bounds import pair_bound
-from pbnlearn.solvers.search.dealing import Deal
-from pbnlearn.solvers.search.exact import ExactSearch
-from pbnlearn.solvers.search.forests import tight_weights
+from pbnlearn.solvers.search import budget
+from pbnlearn.solvers.search.lower_bounds import column_pairs
+from pbnlearn.solvers.search.lower_bounds.branch_and_bound import BranchAndBound
+from pbnlearn.solvers.search.lower_bounds.column_pairs import pair_bound
+from pbnlearn.solvers.search.lower_bounds.vertices import weights_meeting_bound
+from pbnlearn.solvers.search.subset_sum import Partition
 from tests import oracles, outside
 
 UNLIMITED = budget.Budget(np.inf)
@@ -36,7 +37,7 @@ def columns_of(P, total):
     return [tuple(sorted(int(e) for e in np.rint(total * c) if e)) for c in P.T]
 
 
-def can_deal(column, weights):
+def can_partition(column, weights):
     states = {column}
     for w in weights:
         states = {
@@ -48,11 +49,11 @@ def can_deal(column, weights):
     return bool(states)
 
 
-def partitions(total, parts, most):
+def integer_partitions(total, parts, most):
     if parts == 0:
         return [()] * (total == 0)
     sizes = range(-(-total // parts) or 1, min(total, most) + 1)
-    return [(w, *rest) for w in sizes for rest in partitions(total - w, parts - 1, w)]
+    return [(w, *rest) for w in sizes for rest in integer_partitions(total - w, parts - 1, w)]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -62,8 +63,8 @@ def test_proofs_agree_with_a_mixed_integer_programme(seed):
     columns, result = columns_of(P, total), sparsest(P)
     K = fewest(columns)
     assert len(result) == result.lower_bound == K and result.proved_minimal
-    assert ExactSearch(columns, K, 1e-12, UNLIMITED).solve()
-    assert K == 2 or ExactSearch(columns, K - 1, 1e-12, UNLIMITED).solve() is None
+    assert BranchAndBound(columns, K, 1e-12, UNLIMITED).solve()
+    assert K == 2 or BranchAndBound(columns, K - 1, 1e-12, UNLIMITED).solve() is None
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -73,9 +74,13 @@ def test_the_pair_bound_is_exact_and_its_weights_are_all_listed(seed):
     )
     K = pair_bound(first, second, 0, UNLIMITED)
     assert fewest([first, second]) == K
-    serving = {w for w in partitions(17, K, 17) if can_deal(first, w) and can_deal(second, w)}
-    listed = filter(None, tight_weights([(first, second)], K))
-    assert {tuple(sorted(w, reverse=True)) for w in listed} == serving
+    feasible = {
+        w
+        for w in integer_partitions(17, K, 17)
+        if can_partition(first, w) and can_partition(second, w)
+    }
+    listed = filter(None, weights_meeting_bound([(first, second)], K))
+    assert {tuple(sorted(w, reverse=True)) for w in listed} == feasible
 
 
 def test_the_quick_bound_for_long_columns_never_passes_the_exact_one(monkeypatch):
@@ -84,26 +89,26 @@ def test_the_quick_bound_for_long_columns_never_passes_the_exact_one(monkeypatch
         for seed, total in product(range(60), [15, 40, 200, 10_000])
     ]
     exact = np.array([pair_bound(*pair, 0, UNLIMITED) for pair in pairs])
-    monkeypatch.setattr(bounds, "MOST_ENTRIES", 0)
+    monkeypatch.setattr(column_pairs, "MAX_EXACT_ENTRIES", 0)
     quick = np.array([pair_bound(*pair, 0, UNLIMITED) for pair in pairs])
     assert (quick <= exact).all() and (quick > [max(map(len, pair)) for pair in pairs]).mean() > 0.5
 
 
-def test_dealing_agrees_with_brute_force():
-    for column, weights in product(partitions(16, 4, 16), partitions(16, 6, 16)):
-        groups = Deal(column[::-1], weights, np.inf, UNLIMITED).groups
-        assert bool(groups) == can_deal(column, weights)
+def test_partitioning_agrees_with_brute_force():
+    for column, weights in product(integer_partitions(16, 4, 16), integer_partitions(16, 6, 16)):
+        groups = Partition(column[::-1], weights, np.inf, UNLIMITED).groups
+        assert bool(groups) == can_partition(column, weights)
         assert not groups or tuple(map(sum, groups)) == column[::-1]
 
 
 def test_two_separate_searches_rule_out_8_for_P3_rounded():
-    assert ExactSearch(columns_of(examples.P3_ROUNDED, 100), 8, 1e-12, UNLIMITED).solve() is None
+    assert BranchAndBound(columns_of(examples.P3_ROUNDED, 100), 8, 1e-12, UNLIMITED).solve() is None
     assert "rules out 8" in " ".join(step.how for step in sparsest_steps(examples.P3_ROUNDED))
 
 
-def test_the_exact_search_returns_weights_that_serve():
+def test_branch_and_bound_returns_feasible_weights():
     columns = [(2, 5), (3, 4), (1, 6)]
-    weights, sets = ExactSearch(columns, 3, 1e-12, UNLIMITED).solve()
+    weights, sets = BranchAndBound(columns, 3, 1e-12, UNLIMITED).solve()
     for column, masks in zip(columns, sets, strict=True):
         assert np.allclose(7 * (masks[:, None] >> np.arange(3) & 1) @ weights, column)
 

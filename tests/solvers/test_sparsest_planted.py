@@ -8,10 +8,10 @@ import pytest
 import pbnlearn as pbn
 from pbnlearn import examples, sparsest, sparsest_steps
 from pbnlearn.solvers.search.budget import Budget
-from pbnlearn.solvers.search.halves import deal_large
+from pbnlearn.solvers.search.meet_in_middle import partition_large
 from tests import oracles
 from tests.benchmarks.sparsity import independent_genes, modes, saved
-from tests.solvers.test_sparsest import can_deal, partitions
+from tests.solvers.test_sparsest import can_partition, integer_partitions
 
 
 def assert_reaches(P, planted):
@@ -65,8 +65,8 @@ def test_real_entries_in_which_ger_beats_ser2():
     assert len(sparsest(P, effort=0)) <= len(pbn.ger(P)) < len(pbn.ser2(P))
 
 
-def test_dealing_by_halves_agrees_with_brute_force():
-    for column, weights in product(partitions(14, 3, 14), partitions(14, 6, 14)):
-        deals = deal_large([column[::-1]], weights, 0, Budget(np.inf))
-        assert bool(deals) == can_deal(column, weights)
-        assert not deals or tuple(map(sum, deals[column[::-1]])) == column[::-1]
+def test_meeting_in_the_middle_agrees_with_brute_force():
+    for column, weights in product(integer_partitions(14, 3, 14), integer_partitions(14, 6, 14)):
+        found = partition_large([column[::-1]], weights, 0, Budget(np.inf))
+        assert bool(found) == can_partition(column, weights)
+        assert not found or tuple(map(sum, found[column[::-1]])) == column[::-1]

@@ -1,19 +1,34 @@
-"""What all the checks share: repeatable chance, and comparing numbers."""
+"""What all the checks share: hints, repeatable random choices, and comparisons of numbers."""
 
 from collections.abc import Sequence
 from random import Random
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...errors import check_memory
-from ...networks.matrices import Floats, Ints
+from ..._typing import FloatArray, IntArray
+from ..._validation import check_memory
 
 T = TypeVar("T")
+Numbers = NDArray[np.floating] | np.floating | float
 
 
 class Mistake(AssertionError):
-    """What is wrong with an answer, in the subject's terms."""
+    """The error that a self-check raises, whose message is a hint about what is wrong.
+
+    A notebook shows the hint alone, with no traceback. It is an ``AssertionError``, like the
+    failure of any other test.
+
+    Examples
+    --------
+    >>> from pbnlearn.coursework import Work
+    >>> try:
+    ...     Work("3-omp", "s1234").check("scores", [-1, 2, 3])
+    ... except Mistake as hint:
+    ...     print(hint)
+    A score is negative. For OMP only the size of the product matters.
+    """
 
     def _render_traceback_(self) -> list[str]:
         return [f"Not yet: {self}"]  # a notebook shows this in place of a traceback
@@ -26,43 +41,146 @@ def require(condition: object, hint: str) -> None:
 
 
 class Dice:
-    """Random choices that depend only on the words given, on every machine and version.
+    """A random generator, seeded by words, that draws alike on every machine and version.
 
+    Parameters
+    ----------
+    *words : str
+        The seed, such as a student's ID and the name of an assignment.
+
+    Attributes
+    ----------
+    share : callable
+        ``share()`` draws a number uniformly from 0 up to, but not including, 1.
+
+    Examples
+    --------
     >>> Dice("s1234", "first assignment").below(1000)
     497
+    >>> Dice("s1235", "first assignment").below(1000) == 497
+    False
     """
 
     def __init__(self, *words: str) -> None:
         self.share = Random("/".join(words)).random  # the one method that Python keeps stable
 
     def below(self, count: int) -> int:
-        """A whole number from 0 to ``count - 1``."""
+        """Draw a whole number uniformly from 0 to ``count - 1``.
+
+        Parameters
+        ----------
+        count : int
+            The number of possible values.
+
+        Returns
+        -------
+        int
+            The number drawn.
+        """
         return int(self.share() * count)
 
     def shuffled(self, items: Sequence[T]) -> list[T]:
-        """The items in a random order."""
+        """Return the items in a random order.
+
+        Parameters
+        ----------
+        items : sequence
+            The items, which are left as they are.
+
+        Returns
+        -------
+        list
+            A new list of the same items.
+
+        Examples
+        --------
+        >>> Dice("x").shuffled("abcde")
+        ['e', 'c', 'b', 'a', 'd']
+        """
         return sorted(items, key=lambda _: self.share())
 
-    def shares(self, parts: int, total: int) -> Floats:
-        """Positive multiples of ``1 / total`` that sum to 1."""
+    def shares(self, parts: int, total: int) -> FloatArray:
+        """Draw a probability vector whose entries are positive multiples of ``1 / total``.
+
+        Parameters
+        ----------
+        parts : int
+            The number of entries, at most ``total``.
+        total : int
+            Their common denominator: 10 gives tenths.
+
+        Returns
+        -------
+        ndarray of shape (parts,)
+            Positive numbers that sum to 1.
+
+        Raises
+        ------
+        InputError
+            If ``total`` is so large that the draw would take too much memory.
+        """
         check_memory(64 * total, f"A total of {total:,}", "Use a smaller one.")
         cuts = sorted(self.shuffled(range(1, total))[: parts - 1])
         return np.diff([0, *cuts, total]) / total
 
-    def networks(self, count: int, size: int) -> Ints:
-        """Successor arrays, one in each row."""
+    def networks(self, count: int, size: int) -> IntArray:
+        """Draw Boolean networks in which each state's successor is uniformly random.
+
+        Parameters
+        ----------
+        count : int
+            The number of networks.
+        size : int
+            The number of states.
+
+        Returns
+        -------
+        ndarray of shape (count, size)
+            A successor array in each row.
+
+        Raises
+        ------
+        InputError
+            If the networks would take too much memory.
+        """
         check_memory(32 * count * size, f"Drawing {count:,} networks", "Ask for fewer, or smaller.")
         return np.array([[self.below(size) for _ in range(size)] for _ in range(count)])
 
-    def matrix(self, size: int, entries: int, total: int) -> Floats:
-        """A transition matrix with ``entries`` multiples of ``1 / total`` in each column."""
+    def matrix(self, size: int, entries: int, total: int) -> FloatArray:
+        """Draw a column-stochastic transition matrix whose entries are simple fractions.
+
+        Parameters
+        ----------
+        size : int
+            The number of states.
+        entries : int
+            The number of positive entries in each column, at most ``size`` and ``total``.
+        total : int
+            Every entry is a multiple of ``1 / total``.
+
+        Returns
+        -------
+        ndarray of shape (size, size)
+            ``P[i, j]`` is the probability of going from state ``j`` to state ``i``.
+
+        Raises
+        ------
+        InputError
+            If the matrix would take too much memory.
+
+        Examples
+        --------
+        >>> P = Dice("s1234").matrix(3, entries=2, total=10)
+        >>> (P > 0).sum(axis=0).tolist(), P.sum(axis=0).round(9).tolist()
+        ([2, 2, 2], [1.0, 1.0, 1.0])
+        """
         check_memory(24 * size**2, f"A matrix of {size:,} states", "Ask for fewer.")
         columns = [[*self.shares(entries, total), *[0] * (size - entries)] for _ in range(size)]
         return np.array([self.shuffled(column) for column in columns]).T
 
 
-def numbers(answer: Any, shape: tuple[int, ...], what: str) -> Floats:
-    """An answer as an array of the expected shape."""
+def as_floats(answer: object, shape: tuple[int, ...], what: str) -> FloatArray:
+    """Return an answer as a finite array of this shape, or raise a hint that calls it ``what``."""
     require(answer is not None and answer is not ..., "This part has not been attempted.")
     wanted = " by ".join(map(str, shape)) + " numbers" if shape else "one number"
     try:
@@ -74,38 +192,45 @@ def numbers(answer: Any, shape: tuple[int, ...], what: str) -> Floats:
     return array
 
 
-def check_rounding(got: Floats, right: Any, places: int | None = None) -> None:
-    """Say so if an answer that has failed is the right one with too few digits.
+def differs(got: Numbers, right: Numbers, tol: float) -> bool:
+    """Return whether any number is further than ``tol`` from the right one.
 
-    ``places`` is what was asked of a calculation by hand. Code should not round at all.
+    An answer by hand can be out by exactly ``tol``, as 0.626 is from 0.625. It then counts as near
+    enough, whatever the floating-point rounding.
+    """
+    return bool(np.abs(got - right).max() > tol * (1 + 1e-6))
+
+
+def check_rounding(got: FloatArray, right: Numbers, places: int | None = None) -> None:
+    """Raise a hint if a wrong answer is the right one, rounded or truncated to too few digits.
+
+    ``places`` is the number of decimal places asked of a calculation by hand. It is None for the
+    result of a function, which should not round at all.
     """
     advice = f"Give {places} decimal places." if places else "Leave your numbers unrounded."
-    for digits in range(int(np.abs(got).max() <= 1), places) if places else range(2, 9):
-        kept, whole = got * 10**digits, right * 10**digits
-        is_short = got.any() and np.abs(kept - np.rint(kept)).max() < 1e-6
-        is_rounded = np.abs(kept - whole).max() <= 0.5 + 1e-6
-        is_cut = np.abs(kept - np.trunc(np.round(whole, 6))).max() < 1e-6
-        require(
-            not (is_short and (is_rounded or is_cut)),
-            f"This looks right, but rounded too coarsely. {advice}",
-        )
+    fewest = 1 if np.abs(got).max() <= 1 else 0  # a bare 0 or 1 is not taken for rounding
+    for digits in range(fewest, places) if places else range(2, 9):
+        got_scaled, right_scaled = got * 10**digits, right * 10**digits
+        is_short = got.any() and np.abs(got_scaled - np.rint(got_scaled)).max() < 1e-6
+        is_rounded = np.abs(got_scaled - right_scaled).max() <= 0.5 + 1e-6
+        is_truncated = np.abs(got_scaled - np.trunc(np.round(right_scaled, 6))).max() < 1e-6
+        if is_short and (is_rounded or is_truncated):
+            raise Mistake(f"This looks right, but rounded too coarsely. {advice}")
 
 
-def check_simplex(x: Floats, whose: str, tol: float) -> None:
-    """Weights sum to 1, and none is negative."""
-    require(abs(x.sum() - 1) <= tol, f"{whose} weights sum to {x.sum():.8g}, not 1.")
+def check_simplex(x: FloatArray, whose: str, tol: float) -> None:
+    """Raise a hint, starting with ``whose``, unless the weights are non-negative and sum to 1."""
+    require(not differs(x.sum(), 1, tol), f"{whose} weights sum to {x.sum():.8g}, not 1.")
     require(x.min() >= -tol, f"{whose} weights include {x.min():.3g}, which is negative.")
 
 
-def check_matrix(answer: Any, right: Floats, places: int | None = None) -> None:
-    """Compare a transition matrix with the right one, exactly or to some decimal places."""
-    P, tol = numbers(answer, right.shape, "The matrix"), 1.01 / 10**places if places else 1e-9
-    wrong = np.flatnonzero(np.abs(P - right).max(axis=0) > tol)
-    if len(wrong):
-        require(
-            np.abs(P.T - right).max() > tol,
-            "This looks transposed. P[i, j] is the chance of going from state j to state i.",
-        )
+def check_matrix(answer: object, right: FloatArray, places: int | None = None) -> None:
+    """Raise a hint unless a transition matrix is right, to ``places`` decimals or to 1e-9."""
+    P = as_floats(answer, right.shape, "The matrix")
+    tol = 1.01 / 10**places if places else 1e-9
+    if wrong := [j for j in range(len(P)) if differs(P[:, j], right[:, j], tol)]:
+        hint = "This looks transposed. P[i, j] is the chance of going from state j to state i."
+        require(differs(P.T, right, tol), hint)
         check_rounding(P, right, places)
         j, total = wrong[0], P[:, wrong[0]].sum()
         require(abs(total - 1) <= tol * len(P), f"Column {j} sums to {total:.10g}, not 1.")

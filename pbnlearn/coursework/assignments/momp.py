@@ -1,31 +1,65 @@
-"""Assignment 4: write MOMP as a generator, and check Theorem 3.2 and Lemma 3.3 on the run."""
+"""Assignment 4: write MOMP as a generator, and check Theorem 3.2 and Lemma 3.3 on its run.
+
+MOMP is the modified orthogonal matching pursuit of Xiao et al., whose numbering this follows.
+"""
 
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
 from ... import theory
-from ...errors import InputError, check_memory
-from ...networks.matrices import Floats, Matrix
-from ...networks.pbn import mixture
-from ...solvers.core.active_set import best_mixture
+from ..._typing import FloatArray, MatrixLike, NetworksLike
+from ..._validation import check_memory
+from ...errors import InputError
+from ...networks.pbn import mixture_matrix
 from ...solvers.core.problem import Problem
 from ...solvers.momp import MompStep, momp_steps
-from .calling import ENDLESS, call, showing
-from .checking import Dice, Mistake, check_rounding, check_simplex, numbers, require
-from .guard import watching
-from .momp_hints import check_unlisted, follow, follow_all, outscored, scores
+from ...solvers.refit.active_set import best_mixture
+from .calling import LOOP_ADVICE, call_student, reporting_inputs
+from .checking import Dice, Mistake, as_floats, check_rounding, check_simplex, differs, require
+from .guard import tracing
+from .momp_hints import check_unlisted, describe_scores, score_and_best, verify_run, verify_runs
+
+# Larger matrices are tried only once the code is known not to enumerate the dictionary.
+_MAX_SMALL_STATES = 5
+_TRANSPOSED_HINT = "This looks transposed. Choose in each column."
 
 
-def best_weights(P: Matrix, networks: Matrix) -> Floats:
-    """Step 2 of MOMP, which students are given: the best weights for these successor arrays.
+def best_weights(P: MatrixLike, networks: NetworksLike) -> FloatArray:
+    """Return the weights with which a mixture of these networks comes closest to ``P``.
 
-    >>> best_weights([[0.8, 0.2], [0.2, 0.8]], [[0, 1], [1, 0]])
-    array([0.8, 0.2])
+    This is Step 2 of MOMP, the refit, which students are given for assignment 4. It minimises the
+    Frobenius norm of the residual over weights that are non-negative and sum to 1.
+
+    Parameters
+    ----------
+    P : array_like, sparse matrix or data frame
+        A column-stochastic transition matrix: the original one, and not the residual.
+    networks : array_like of shape (K, M), or a solver's result
+        A successor array in each row. Where ``P`` and the networks both carry labels, the states
+        are matched by label.
+
+    Returns
+    -------
+    ndarray of shape (K,)
+        A weight for each network, in the order given. Some may be 0.
+
+    Raises
+    ------
+    InputError
+        If ``P`` is not a transition matrix, if a network is not a successor array or uses a
+        transition of probability 0, or if the networks would take too much memory.
+
+    Examples
+    --------
+    >>> P = [[0.8, 0.2], [0.2, 0.8]]
+    >>> stay, swap = [0, 1], [1, 0]
+    >>> best_weights(P, [stay, swap]).round(3).tolist()
+    [0.8, 0.2]
     """
-    with watching(None):
+    # Students are given this step, so the guard must not see its calls to the solvers.
+    with tracing(None):
         try:
             problem = Problem(P)
         except InputError as error:
@@ -40,7 +74,7 @@ def best_weights(P: Matrix, networks: Matrix) -> Floats:
 
 
 def instance(dice: Dice) -> SimpleNamespace:
-    """A matrix in twentieths, for which the first two choices involve no tie."""
+    """Draw a transition matrix in twentieths, for which MOMP's first two choices have no tie."""
     while True:
         P = dice.matrix(4, 3, 20)
         ordered = np.sort(P, axis=0)
@@ -48,127 +82,123 @@ def instance(dice: Dice) -> SimpleNamespace:
             return SimpleNamespace(P=P)
 
 
-def check_two_networks(answer: Any, mine: Any, dice: Dice) -> None:
-    """By hand: the first two choices."""
-    got = numbers(answer, (2, 4), "The two successor arrays")
-    first, second, *_ = momp_steps(mine.P)
-    require(
-        (got[0] != mine.P.argmax(axis=1)).any() or (got[0] == first.chosen).all(),
-        "This looks transposed. Choose in each column.",
-    )
+def check_two_networks(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check the first two networks that MOMP chooses, worked out by hand."""
+    got = as_floats(answer, (2, 4), "The two successor arrays")
+    first, second = list(momp_steps(mine.P))[:2]
+    if (got[0] == mine.P.argmax(axis=1)).all() and (got[0] != first.chosen).any():
+        raise Mistake(_TRANSPOSED_HINT)
     require(np.isin(got, range(4)).all(), "Give a row number, from 0 to 3, for each column.")
     for k, (rows, step) in enumerate(zip(got.astype(int), (first, second), strict=True), 1):
         require(mine.P[rows, range(4)].all(), f"Network {k} uses an entry where P is 0.")
         R = mine.P - step.problem.dense(step.fit_before)
-        require((rows == step.chosen).all(), f"At iteration {k} {outscored(mine.P, R, rows)}")
+        require((rows == step.chosen).all(), f"At iteration {k} {describe_scores(mine.P, R, rows)}")
 
 
-def check_two_weights(answer: Any, mine: Any, dice: Dice) -> None:
-    """By hand: the weights after the second refit, to three places."""
-    x, (_, second, *_) = numbers(answer, (2,), "The weights"), momp_steps(mine.P)
-    if abs(x[1] - second.weights[1]) > 1e-3 or abs(x.sum() - 1) > 2e-3:
+def check_two_weights(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check the weights after the second refit, worked out by hand to three places."""
+    x = as_floats(answer, (2,), "The weights")
+    second = list(momp_steps(mine.P))[1]
+    if differs(x[1], second.weights[1], 1e-3) or differs(x.sum(), 1, 2e-3):
         check_rounding(x, second.weights, 3)
         check_simplex(x, "Your", 2e-3)
-        require(abs(x[0] - second.weights[1]) > 1e-3, "The two weights look swapped.")
+        require(differs(x[0], second.weights[1], 1e-3), "The two weights look swapped.")
         raise Mistake(
             "With these weights the two networks have different scores, so it is not the best fit."
         )
 
 
-def _matrices(dice: Dice) -> Iterator[Floats]:
-    for size, entries, total in [
-        (4, 3, 10),
-        (3, 2, 100),
-        (4, 2, 10),
-        (5, 3, 100),
-        (8, 3, 20),
-        (6, 2, 7),
-    ]:
+def _test_matrices(dice: Dice) -> Iterator[FloatArray]:
+    """Yield the transition matrices on which a student's functions are tried."""
+    kinds = [(4, 3, 10), (3, 2, 100), (4, 2, 10), (5, 3, 100), (8, 3, 20), (6, 2, 7)]
+    for size, entries, total in kinds:
         yield dice.matrix(size, entries, total)
 
 
-def _steps(dice: Dice) -> Iterator[tuple[Floats, MompStep]]:
-    return ((P, step) for P in _matrices(dice) for step in momp_steps(P, max_iter=4))
+def _test_steps(dice: Dice) -> Iterator[tuple[FloatArray, MompStep]]:
+    """Yield each test matrix with each of the first four steps of the package's MOMP on it."""
+    return ((P, step) for P in _test_matrices(dice) for step in momp_steps(P, max_iter=4))
 
 
-def _check_network(function: Any, P: Floats, R: Floats) -> None:
-    answer = call(function, P, R, advice=f"Do not list the dictionary. {ENDLESS}")
-    got, columns = numbers(answer, (len(P),), "The network"), range(len(P))
+def _check_network(function: object, P: FloatArray, R: FloatArray) -> None:
+    """Raise a hint unless the function returns a best-scoring network for the residual ``R``."""
+    answer = call_student(function, P, R, advice=f"Do not list the dictionary. {LOOP_ADVICE}")
+    got = as_floats(answer, (len(P),), "The network")
+    columns = range(len(P))
     require(np.isin(got, columns).all(), "Return a row number for each column.")
-    rows, allowed = got.astype(int), np.where(P > 0, R, -np.inf)
-    if not (np.isclose(*scores(P, R, rows)) and P[rows, columns].all()):
-        require(
-            (rows != allowed.argmax(axis=1)).any(), "This looks transposed. Choose in each column."
-        )
+    rows = got.astype(int)
+    if not (np.isclose(*score_and_best(P, R, rows)) and P[rows, columns].all()):
+        allowed = np.where(P > 0, R, -np.inf)
+        require((rows != allowed.argmax(axis=1)).any(), _TRANSPOSED_HINT)
         require(P[rows, columns].all(), "Your network uses an entry where P is 0.")
-        raise Mistake(
-            f"Here {outscored(P, R, rows)} A score adds up the entries of R, with their signs."
-        )
+        scores = describe_scores(P, R, rows)
+        raise Mistake(f"Here {scores} A score adds up the entries of R, with their signs.")
 
 
-def check_best_network(function: Any, mine: Any, dice: Dice) -> None:
-    """Step 1, with any tie-break."""
-    # When it is lowered most, the zeros of P are the largest entries of R.
+def _check_networks(function: object, cases: list[tuple[FloatArray, FloatArray]]) -> None:
+    """Check the choice for each matrix and residual, and show the student the pair that fails."""
+    for P, R in cases:
+        with reporting_inputs(P=P, R=R):
+            _check_network(function, P, R)
+
+
+def check_best_network(function: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check a function for Step 1 of MOMP, which may break ties in any way."""
+    # Each case is a matrix P and a residual R. Where R is lowered most, its largest entries are at
+    # the zeros of P, which a network may not use.
     cases = [
         (P, np.round((P > 0) * (dice.matrix(len(P), 2, 10) - lowered * 1.1), 2))
-        for P in _matrices(dice)
+        for P in _test_matrices(dice)
         for lowered in (0, 0.5, 1)
     ]
-    for is_large in (False, True):
-        if is_large:
-            check_unlisted(lambda P: _check_network(function, P, np.sin(100 * P) * (P > 0)), dice)
-        for P, R in sorted(cases, key=lambda case: len(case[0])):
-            if (len(P) > 5) == is_large:
-                with showing(P=P, R=R):
-                    _check_network(function, P, R)
+    cases.sort(key=lambda case: len(case[0]))
+    _check_networks(function, [(P, R) for P, R in cases if len(P) <= _MAX_SMALL_STATES])
+    check_unlisted(lambda P: _check_network(function, P, np.sin(100 * P) * (P > 0)), dice)
+    _check_networks(function, [(P, R) for P, R in cases if len(P) > _MAX_SMALL_STATES])
 
 
-def check_my_momp(function: Any, mine: Any, dice: Dice) -> None:
-    """The whole method, with any tie-break, from the smallest matrix up."""
-    matrices = list(_matrices(dice))
+def check_my_momp(function: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check a generator for the whole of MOMP, with any tie-break, smallest matrices first."""
+    matrices = list(_test_matrices(dice))
     matrices += [dice.matrix(size, min(size, 3), 10) for size in (2, 2, 2, 3, 3, 3, 4)]
     matrices.sort(key=lambda P: (len(P), np.count_nonzero(P)))
-    follow_all(function, [P for P in matrices if len(P) <= 5])
-    check_unlisted(lambda P: follow(function, P, most=2), dice)
-    follow_all(function, [P for P in matrices if len(P) > 5])
+    verify_runs(function, [P for P in matrices if len(P) <= _MAX_SMALL_STATES])
+    check_unlisted(lambda P: verify_run(function, P, max_steps=2), dice)
+    verify_runs(function, [P for P in matrices if len(P) > _MAX_SMALL_STATES])
 
 
-def check_guarantee(function: Any, mine: Any, dice: Dice) -> None:
-    """The right side of Theorem 3.2."""
-    for P, step in _steps(dice):
-        if step.iteration > 1:
-            line, fit = theory.segment(step), step.problem.dense(step.fit_before)
-            got = numbers(call(function, P, fit, step.chosen), (), "The bound")
-            if abs(got - line.bound) > 1e-9:
-                check_rounding(got, line.bound)
-                for mistaken, hint in [
-                    (
-                        line.before - line.bound,
-                        "This is the gain. The bound is what is left after it.",
-                    ),
-                    (
-                        line.before - step.score**2 / line.curvature,
-                        "The gap is the score less the mixture's own.",
-                    ),
-                    (line.before - line.sigma, "The gap is squared in the theorem."),
-                ]:
-                    require(abs(got - mistaken) > 1e-9, hint)
-                raise Mistake(
-                    "This is not the lowest point of the parabola. Are the norms squared?"
-                )
+def check_guarantee(function: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check a function for the bound of Theorem 3.2 on the next squared residual norm."""
+    for P, step in _test_steps(dice):
+        if step.iteration == 1:
+            continue
+        line = theory.segment(step)
+        fit = step.problem.dense(step.fit_before)
+        got = as_floats(call_student(function, P, fit, step.chosen), (), "The bound")
+        if abs(got - line.bound) > 1e-9:
+            check_rounding(got, line.bound)
+            gain = line.before - line.bound
+            score_for_gap = line.before - step.score**2 / line.curvature
+            for mistaken, hint in [
+                (gain, "This is the gain. The bound is what is left after it."),
+                (score_for_gap, "The gap is the score less the mixture's own."),
+                (line.before - line.sigma, "The gap is squared in the theorem."),
+            ]:
+                require(abs(got - mistaken) > 1e-9, hint)
+            raise Mistake("This is not the lowest point of the parabola. Are the norms squared?")
 
 
-def check_largest_excess(function: Any, mine: Any, dice: Dice) -> None:
-    """The test of Lemma 3.3."""
-    for P, step in _steps(dice):
+def check_largest_excess(function: object, mine: SimpleNamespace, dice: Dice) -> None:
+    """Check a function for the test of Lemma 3.3: the best score less the mixture's own."""
+    for P, step in _test_steps(dice):
         for x in (step.weights, dice.shares(step.iteration, 20)):
-            each = (P - mixture(x, step.successors))[step.successors, range(len(P))].sum(axis=1)
-            got = numbers(call(function, P, step.successors, x), (), "The excess")
-            if abs(got - (each.max() - x @ each)) > 1e-9:
-                require(abs(got - each.max()) > 1e-9, "Subtract the mixture's own score.")
-                require(
-                    abs(got - each.max() + each.mean()) > 1e-9,
-                    "The mixture's score is a weighted average, not a plain one.",
-                )
-                check_rounding(got, each.max() - x @ each)
+            R = P - mixture_matrix(x, step.successors)
+            scores = R[step.successors, range(len(P))].sum(axis=1)
+            right = scores.max() - x @ scores
+            got = as_floats(call_student(function, P, step.successors, x), (), "The excess")
+            if abs(got - right) > 1e-9:
+                require(abs(got - scores.max()) > 1e-9, "Subtract the mixture's own score.")
+                hint = "The mixture's score is a weighted average, not a plain one."
+                require(abs(got - scores.max() + scores.mean()) > 1e-9, hint)
+                check_rounding(got, right)
                 raise Mistake("This is not the largest of the networks' scores less the mixture's.")

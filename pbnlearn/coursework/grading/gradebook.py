@@ -4,53 +4,61 @@ Each submission has a small JSON record, and marks.csv is written afresh from th
 marker has changed in it is taken into the records first, so no later run can lose it.
 """
 
-import csv
 import io
 import json
+import operator
 import re
-from collections import Counter
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from ...errors import InputError
-from ...files.tables.cells import number
+from ...files.atomic_write import write_files
+from ...files.tables.cells import parse_number
+from ...files.tables.delimited import read_rows
 from ...files.tables.source import decode, read_bytes
-from ...files.writing import write_files
-from ..work import tidy_id
-from .collecting import SHARED_ID, Submission
-from .lms import as_text, csv_text
+from ...files.tables.write import csv_text
+from ..work import normalise_id
+from .lms import LINE_ENDING, SHARED_ID_NOTE, Submission, escape_formula
 from .marking import Mark
 
-_FACTS = ("student", "automatic", "note", "late", "name", "file", "page")  # ours, not the marker's
+# The columns of marks.csv that grade fills in. The marker's changes to them are ignored.
+_FIXED_COLUMNS = ("student", "automatic", "note", "late", "name", "file", "page")
 
 
 @dataclass
 class Entry:
-    """One row of marks.csv. ``page`` names its files, and ``typed`` has the marker's cells."""
+    """One row of marks.csv. The fields' names are the keys of its JSON record.
+
+    ``page`` is the file name of its feedback, and identifies the row. ``typed`` holds the cells
+    that the marker has typed, by column. ``digests`` has a hash of every version of the notebook
+    that has been graded, and ``earlier`` has the scores of the versions that were replaced.
+    """
 
     page: str
     submission: Submission
     marks: list[Mark]
     notes: list[str] = field(default_factory=list)
     typed: dict[str, str] = field(default_factory=dict)
-    digests: list[str] = field(default_factory=list)  # of every version that has been graded
-    earlier: list[list[float | None]] = field(default_factory=list)  # those versions' scores
+    digests: list[str] = field(default_factory=list)
+    earlier: list[list[float | None]] = field(default_factory=list)
 
     @property
     def automatic(self) -> float:
-        """The marks that the tests gave."""
+        """The total of the marks that the tests gave."""
         return sum(mark.score or 0 for mark in self.marks)
 
 
-def _shown(score: float | None) -> str:
+def format_score(score: float | None) -> str:
+    """Return a score as a table's cell, which is empty if there is no score."""
     return "" if score is None else f"{score:g}"
 
 
 class Gradebook:
-    """The entries in a folder, by their pages."""
+    """A folder of marks. ``entries`` is by page, and ``facts`` has the assignment and variant."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._records = folder, folder / "records"
+        self.folder = folder
+        self._records = folder / "records"
         try:
             self.facts = json.loads((self._records / "assignment").read_text(encoding="utf-8"))
             found = [json.loads(p.read_text("utf-8")) for p in sorted(self._records.glob("*.json"))]
@@ -67,7 +75,7 @@ class Gradebook:
 
     @classmethod
     def open(cls, folder: Path, assignment: str, variant: str) -> "Gradebook":
-        """Go on with a folder of marks for this assignment, or start one."""
+        """Return the gradebook in a folder, starting one if the folder is new or empty."""
         facts = {"format": 1, "assignment": assignment, "variant": variant}
         if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
             write_files({folder / "records" / "assignment": json.dumps(facts)}, overwrite=False)
@@ -90,33 +98,39 @@ class Gradebook:
         return not (self._records / "unfinished").exists()
 
     def set_complete(self, is_complete: bool) -> None:
-        """Mark the start or the end of a run."""
+        """Record that a run of grade has started (False) or reached its end (True)."""
         (self._records / "unfinished").touch()
         if is_complete:
             (self._records / "unfinished").unlink()
 
     def keep_roster(self, roster: Path) -> None:
-        """Keep a copy, for the files that go back to the LMS."""
+        """Keep a copy of the roster, which finish needs for the files that go back to the LMS."""
         write_files({self._records / "roster": roster.read_bytes()}, overwrite=True)
 
     def find(self, new: Submission, present: set[str]) -> Entry | None:
-        """This person's entry. A file that came by hand matches by ID, if that is one person's."""
-        same = [e for e in self.entries.values() if e.submission.person == new.person]
+        """Return the entry of the person who made a submission, or None if they have none.
+
+        Failing their key, the ID decides, as for a file that came by hand. It must match exactly
+        one entry of somebody who is not ``present`` in this download.
+        """
+        for entry in self.entries.values():
+            if entry.submission.person == new.person:
+                return entry
         by_id = [
             entry
             for entry in self.entries.values()
             if new.student
-            and tidy_id(entry.submission.student) == tidy_id(new.student)
+            and normalise_id(entry.submission.student) == normalise_id(new.student)
             and entry.submission.person not in present
             and not (entry.submission.lms and new.lms and entry.submission.file)
         ]
-        return same[0] if same else by_id[0] if len(by_id) == 1 else None
+        return by_id[0] if len(by_id) == 1 else None
 
     def new_page(self, student: str, taken: set[str]) -> str:
-        """A file name for this ID that suits any system, and that nobody else has."""
+        """Return a file name for this ID that suits any system, and is not in use or ``taken``."""
         stem = re.sub(r'[\\/:*?"<>|\0-\x1f]|^\.', "_", student)[:60] or "unknown"
         used = {page.casefold() for page in {*self.entries, *taken}}
-        names = (f"{stem}{f'-{k}' * (k > 1)}.html" for k in range(1, len(used) + 2))
+        names = (f"{stem}-{k}.html" if k > 1 else f"{stem}.html" for k in range(1, len(used) + 2))
         return next(name for name in names if name.casefold() not in used)
 
     def save(self, entry: Entry, pages: dict[Path, str] | None = None) -> None:
@@ -126,14 +140,16 @@ class Gradebook:
         path = self._records / f"{entry.page.removesuffix('.html')}.json"
         write_files({**(pages or {}), path: json.dumps(record, indent=1)}, overwrite=True)
 
-    def take_in(self, path: Path) -> None:
-        """Keep whatever the marker has typed in a table, however a spreadsheet has saved it."""
+    def import_table(self, path: Path) -> None:
+        """Save whatever the marker has typed in a table, however a spreadsheet has written it."""
         text = decode(read_bytes(path, 2**27)).removeprefix("sep=;\n").removeprefix("sep=,\n")
         separator = max(",;\t", key=text.partition("\n")[0].count)
-        rows = csv.reader(io.StringIO(text), delimiter=separator)
-        header, changed = [cell.strip() for cell in next(rows, [])], dict[str, Entry]()
-        pages = {as_text(page): entry for page, entry in self.entries.items()} | self.entries
-        for cells in rows:
+        rows = read_rows(io.StringIO(text), separator)
+        _, header = next(rows, (0, []))
+        header = [cell.strip() for cell in header]
+        pages = {escape_formula(page): entry for page, entry in self.entries.items()} | self.entries
+        changed: dict[str, Entry] = {}
+        for line_number, cells in rows:
             row = {name: cell.strip() for name, cell in zip(header, cells, strict=False)}
             if not any(row.values()):
                 continue
@@ -142,49 +158,57 @@ class Gradebook:
             entry = pages.get(row.get("page", "")) or (by_id[0] if len(by_id) == 1 else None)
             if entry is None or entry.page in changed or any(cells[len(header) :]):
                 raise InputError(
-                    f"Line {rows.line_num} of {path} is no submission's, is a repeat, or has too "
+                    f"Line {line_number} of {path} is no submission's, is a repeat, or has too "
                     "many cells. Restore its student and page, or delete the line."
                 )
-            changed[entry.page] = replace(entry, typed=_typed(entry, row))
+            changed[entry.page] = replace(entry, typed=_typed_cells(entry, row))
         for page, entry in changed.items():
             if entry.typed != self.entries[page].typed:
                 self.save(entry)
 
     def notes(self, entry: Entry) -> str:
-        """All that the instructor should know of one submission."""
+        """Return all the notes on one entry as one string, without repeats."""
         notes = [*entry.submission.notes, *entry.notes]
-        owners = Counter(tidy_id(e.submission.student) for e in self.entries.values() if e.digests)
-        if entry.digests and owners[tidy_id(entry.submission.student)] > 1:
-            notes.append(SHARED_ID)
+        ids = [normalise_id(e.submission.student) for e in self.entries.values() if e.digests]
+        if entry.digests and ids.count(normalise_id(entry.submission.student)) > 1:
+            notes.append(SHARED_ID_NOTE)
         return " ".join(dict.fromkeys(notes))
+
+    def sorted_entries(self) -> list[Entry]:
+        """Return the entries in the order of the table's rows."""
+        return sorted(self.entries.values(), key=lambda entry: entry.page.casefold())
 
     def write_table(self) -> None:
         """Write marks.csv. A written answer that awaits marking is left empty."""
-        entries = sorted(self.entries.values(), key=lambda entry: entry.page.casefold())
+        entries = self.sorted_entries()
         parts = [mark.heading for mark in entries[0].marks]
         others = sorted({name for entry in entries for name in entry.typed} - {*parts, "comment"})
         header = ["student", *parts, "automatic", "note", "late", "comment", "name", "file", "page"]
         lines = [header + others]
         for entry in entries:
             who = entry.submission
-            facts = [who.student, _shown(entry.automatic if who.file else None), self.notes(entry)]
-            facts += [who.late, who.name, who.file, entry.page]
-            row = dict(zip(_FACTS, map(as_text, facts), strict=True))
-            row |= {mark.heading: _shown(mark.score) for mark in entry.marks} | entry.typed
+            automatic = format_score(entry.automatic if who.file else None)
+            facts = [who.student, automatic, self.notes(entry), who.late, who.name, who.file]
+            row = dict(zip(_FIXED_COLUMNS, map(escape_formula, [*facts, entry.page]), strict=True))
+            row |= {mark.heading: format_score(mark.score) for mark in entry.marks} | entry.typed
             lines.append([row.get(name, "") for name in lines[0]])
-        write_files({self.folder / "marks.csv": csv_text(lines)}, overwrite=True)
+        text = csv_text(lines, line_ending=LINE_ENDING)
+        write_files({self.folder / "marks.csv": text}, overwrite=True)
 
 
-def _typed(entry: Entry, row: dict[str, str]) -> dict[str, str]:
-    """The cells that differ from ours. The table may date from before a submission's correction."""
-    given = [number(row.get(mark.heading, "")) for mark in entry.marks]
+def _typed_cells(entry: Entry, row: dict[str, str]) -> dict[str, str]:
+    """Return the cells that the marker has typed in a row, added to those already recorded.
+
+    A score counts as typed if it differs from the one that grade wrote. The table may date from
+    before the student sent a correction, so the row is compared with the version of the scores that
+    it agrees with most.
+    """
+    given = [parse_number(row.get(mark.heading, "")) for mark in entry.marks]
     versions = [[mark.score for mark in entry.marks], *reversed(entry.earlier)]
-    ours = max(
-        versions, key=lambda scores: sum(a == b for a, b in zip(scores, given, strict=False))
-    )
-    typed = entry.typed | {name: cell for name, cell in row.items() if name not in _FACTS}
-    for mark, score, value in zip(entry.marks, ours, given, strict=False):
+    written = max(versions, key=lambda scores: sum(map(operator.eq, scores, given)))
+    typed = entry.typed | {name: cell for name, cell in row.items() if name not in _FIXED_COLUMNS}
+    for mark, score, value in zip(entry.marks, written, given, strict=False):
         cell, old = row.get(mark.heading, ""), entry.typed.get(mark.heading, "")
-        is_ours = value is not None and value == score and not (mark.is_written and old)
-        typed[mark.heading] = "" if is_ours else cell or old
+        is_unchanged = value is not None and value == score and not (mark.is_written and old)
+        typed[mark.heading] = "" if is_unchanged else cell or old
     return {name: cell for name, cell in typed.items() if cell}

@@ -1,1 +1,1 @@
-"""SVG charts, heat maps, and the layout of graphs."""
+"""The parts that pictures are made of: colours, SVG charts, heat maps and graph layouts."""

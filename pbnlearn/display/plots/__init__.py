@@ -1,4 +1,8 @@
-"""Still figures. Each function draws on a new figure, or where it is told, and returns the axes."""
+"""Matplotlib figures of networks, matrices and time series.
+
+Each function that draws makes a new figure, unless it is given somewhere to draw, and returns the
+axes.
+"""
 
 from .graphs import chain, state_graph, wiring
 from .grids import matrix, raster

@@ -1,5 +1,6 @@
+// DragSignal: orthogonal matching pursuit (OMP) in the plane, for a signal y that the reader drags.
 const { atoms } = facts;
-const REACH = 3;
+const AXIS_LIMIT = 3; // each axis runs from minus this to this
 const controls = make(left, "div", { className: "pbn-controls" });
 let iteration = 1;
 const buttons = [1, 2].map((k) => make(controls, "button", {
@@ -7,7 +8,7 @@ const buttons = [1, 2].map((k) => make(controls, "button", {
   onclick: () => { iteration = k; draw.redraw(); },
 }));
 const draw = plane({
-  low: -REACH, high: REACH, step: 0.05, start: [2.2, 1], letter: "y", name: "The signal y",
+  low: -AXIS_LIMIT, high: AXIS_LIMIT, step: 0.05, start: [2.2, 1], letter: "y", name: "The signal y",
   axes: ["First entry of y", "Second entry of y"],
   description: "The atoms, the signal, its fit and the residual, as arrows in the plane",
 }, update);
@@ -17,8 +18,9 @@ make(right, "p", {
     + "the residual after iteration 1. Each small circle is a projection: its distance from the origin is that atom's score.",
 });
 
-// OMP, which in the plane needs two iterations at most. A tie goes to the first atom.
-function pursue(y) {
+// Return the steps of OMP, which in the plane needs two at most. A tie goes to the first atom.
+// Each step has the residual before and after it. Two atoms fit y exactly, with weights from Cramer's rule.
+function ompSteps(y) {
   const steps = [];
   let [support, r] = [[], y];
   while (steps.length < 2) {
@@ -40,7 +42,7 @@ function describe(y, steps) {
   const say = (v) => show(v, 3);
   if (!steps.length) return norm(y) ? "Every atom is at right angles to y, so none can help." : "y is zero, and needs no atom.";
   const choice = ({ tied, best }) => (tied.length > 1
-    ? `Atoms ${listing(tied)} tie with a score of ${say(best)}, and the first is chosen.`
+    ? `Atoms ${joinWords(tied)} tie with a score of ${say(best)}, and the first is chosen.`
     : `Atom ${tied[0]} has the highest score, ${say(best)}.`);
   const [first, second] = steps;
   if (iteration === 2 && second) {
@@ -56,22 +58,22 @@ function describe(y, steps) {
 }
 
 function update(y) {
-  const all = pursue(y);
+  const all = ompSteps(y);
   const steps = all.slice(0, iteration);
   const last = steps.at(-1);
   for (const axis of [[1, 0], [0, 1]]) {
-    draw.line("faint dotted", plus(ORIGIN, axis, -REACH), plus(ORIGIN, axis, REACH));
+    draw.line("faint dotted", plus(ORIGIN, axis, -AXIS_LIMIT), plus(ORIGIN, axis, AXIS_LIMIT));
     for (const v of [-2, 2]) draw.text("faint", plus(ORIGIN, axis, v), show(v), [-14 * axis[1], -16 * axis[0]]);
   }
-  for (const atom of atoms) draw.line("faint", plus(ORIGIN, atom, -2 * REACH), plus(ORIGIN, atom, 2 * REACH));
+  for (const atom of atoms) draw.line("faint", plus(ORIGIN, atom, -2 * AXIS_LIMIT), plus(ORIGIN, atom, 2 * AXIS_LIMIT));
   if (last) {
     let fit = ORIGIN;
     last.support.forEach((j, k) => draw.arrow("fit thick", fit, (fit = plus(fit, atoms[j], last.weights[k]))));
-    // What was scored: y itself, or the first residual, moved to the origin.
+    // Project the vector that was scored onto each atom. It is y itself, or the first residual drawn from the origin.
     for (const atom of atoms) {
-      const shadow = plus(ORIGIN, atom, dot(atom, last.before));
-      draw.line("faint dotted", last.before, shadow);
-      draw.spot("faint hollow", shadow, 3);
+      const projection = plus(ORIGIN, atom, dot(atom, last.before));
+      draw.line("faint dotted", last.before, projection);
+      draw.spot("faint hollow", projection, 3);
     }
     if (steps.length === 1) draw.line("residual", fit, y);
     else {

@@ -1,3 +1,4 @@
+// FitByHand: a slider for the weight of each network, and a heat map of the residual.
 const paint = heatMap(left, "The residual");
 make(right, "p", { className: "pbn-title", textContent: "Weights" });
 const sliders = facts.networks.map((network) => {
@@ -10,14 +11,15 @@ const sliders = facts.networks.map((network) => {
   return slider;
 });
 
-function update(touched) {
+// Redraw the residual, and outline the network whose slider was last used.
+function update(outlined) {
   const weights = sliders.map((slider) => Number(slider.value));
   sliders.forEach((slider) => (slider.nextSibling.textContent = Number(slider.value).toFixed(2)));
   const R = residual(facts.networks, weights);
   const used = weights.filter(Boolean).length;
-  paint(R, touched);
+  paint(R, outlined);
   sentence.textContent = norm(R) < 1e-9
-    ? `An exact fit, with ${counted(used, "network")}.`
+    ? `An exact fit, with ${pluralise(used, "network")}.`
     : `The weights sum to ${show(sum(weights))} and the residual norm is ${show(norm(R))}.`;
 }
 update();

@@ -1,4 +1,4 @@
-// What the toys with a point to drag share. Points and vectors are pairs of numbers.
+// A plane with a point to drag, for DragSignal and DragRefit. Points and vectors are pairs of numbers.
 const plus = (p, q, times = 1) => p.map((v, i) => v + times * q[i]);
 const minus = (p, q) => plus(p, q, -1);
 const dot = (p, q) => sum(p.map((v, i) => v * q[i]));
@@ -12,10 +12,10 @@ left.after(sentence);
 const table = make(right, "table", { className: "dataframe" });
 
 // The square from `low` to `high`, with a point that moves by pointer, arrow keys or sliders.
-// Returns the means to draw on it. After each move it is wiped, and `onMove` gets the point.
+// Returns functions that draw on it. After each move it is cleared, and `onMove` is given the point to redraw it.
 function plane({ low, high, step, start, letter, name, axes, description }, onMove) {
   const SIZE = 320;
-  const pixel = (high - low) / SIZE;
+  const pixel = (high - low) / SIZE; // the width of one pixel, in the plane's units
   const frame = make(left, "div", { className: "pbn-plane" });
   frame.innerHTML = `<svg viewBox="0 0 ${SIZE} ${SIZE}" role="img"></svg>`;
   const svg = Object.assign(frame.firstChild, { ariaLabel: description });
@@ -32,7 +32,7 @@ function plane({ low, high, step, start, letter, name, axes, description }, onMo
 
   function move(wanted) {
     sliders.forEach((slider, i) => {
-      slider.value = wanted[i]; // which the slider rounds, and keeps in range
+      slider.value = wanted[i]; // the slider rounds this, and keeps it in range
       slider.nextSibling.textContent = show(Number(slider.value));
     });
     [handle.style.left, handle.style.top] = onScreen(current()).map((v) => `${(100 * v) / SIZE}%`);
@@ -41,7 +41,7 @@ function plane({ low, high, step, start, letter, name, axes, description }, onMo
     onMove(current());
   }
 
-  function follow({ clientX, clientY }) {
+  function followPointer({ clientX, clientY }) {
     const box = svg.getBoundingClientRect();
     const scale = (high - low) / box.width;
     move([low + (clientX - box.left) * scale, high - (clientY - box.top) * scale]);
@@ -52,17 +52,17 @@ function plane({ low, high, step, start, letter, name, axes, description }, onMo
     if (event.button || (event.pointerType === "touch" && event.target !== handle)) return;
     frame.setPointerCapture(event.pointerId);
   };
-  frame.onpointermove = (event) => frame.hasPointerCapture(event.pointerId) && follow(event);
+  frame.onpointermove = (event) => frame.hasPointerCapture(event.pointerId) && followPointer(event);
   frame.onclick = (event) => {
     if (!event.detail) return; // Enter or Space, which has no position
-    follow(event);
+    followPointer(event);
     handle.focus({ preventScroll: true });
   };
   handle.onkeydown = (event) => {
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
-    if (!way) return;
+    const direction = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+    if (!direction) return;
     event.preventDefault();
-    move(plus(current(), way, step));
+    move(plus(current(), direction, step));
   };
 
   function shape(tag, attributes) {
@@ -70,6 +70,7 @@ function plane({ low, high, step, start, letter, name, axes, description }, onMo
     for (const entry of Object.entries(attributes)) element.setAttribute(...entry);
     return element;
   }
+  // Here and below, `kind` is a list of CSS classes from toys.css.
   const line = (kind, ...points) => shape("polyline", { class: kind, points: points.map(onScreen).join(" ") });
   return {
     begin: () => move(start),

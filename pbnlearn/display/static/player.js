@@ -1,4 +1,5 @@
-// Drives each player that is not yet running.
+// Connect the controls of each player on the page (see player.py).
+// Every player carries a copy of this script, so skip those that an earlier copy has connected.
 document.querySelectorAll(".pbn-player").forEach((card) => {
   if (card.isRunning) return;
   card.isRunning = true;
@@ -13,6 +14,7 @@ document.querySelectorAll(".pbn-player").forEach((card) => {
 
   function show(index) {
     now = Math.max(0, Math.min(last, index));
+    // The frames of each seed's run follow those of the seed before.
     const frame = (seeds?.selectedIndex ?? 0) * (last + 1) + now;
     stage.replaceChildren(pictures[frame].content.cloneNode(true));
     sentences.forEach((p, i) => p.classList.toggle("pbn-now", i === frame));

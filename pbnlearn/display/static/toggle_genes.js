@@ -1,5 +1,7 @@
+// ToggleGenes: a switch for each gene, and the trajectory from the state that the switches spell.
 const { genes, successors, basins } = facts;
-const MOST_STEPS = 40; // that are drawn
+const MAX_DRAWN_STEPS = 40;
+// The bit of a state that holds gene g. The first gene is the most significant.
 const mask = (g) => 1 << (genes.length - 1 - g);
 const bits = (state) => state.toString(2).padStart(genes.length, "0");
 let start = facts.start;
@@ -15,7 +17,7 @@ const switches = genes.map((gene, g) => {
   button.onclick = () => update(start ^ mask(g));
   return button;
 });
-const later = make(grid, "div", { role: "img", style: "display: contents" });
+const laterStates = make(grid, "div", { role: "img", style: "display: contents" });
 const controls = make(right, "div", { className: "pbn-controls" });
 for (const [textContent, choose] of [
   ["One step on", () => successors[start]],
@@ -23,8 +25,8 @@ for (const [textContent, choose] of [
   ["Start again", () => facts.start],
 ]) make(controls, "button", { textContent, onclick: () => update(choose()) });
 
-// The states up to and including the first repeat, and the time at which the attractor is entered.
-function follow(state) {
+// Return the states up to and including the first repeat, and the time at which the attractor is entered.
+function trajectory(state) {
   const seen = new Set();
   for (; !seen.has(state); state = successors[state]) seen.add(state);
   const path = [...seen, state];
@@ -32,11 +34,11 @@ function follow(state) {
 }
 
 function paint(path, entry) {
-  const shown = path.slice(0, MOST_STEPS + 1);
+  const shown = path.slice(0, MAX_DRAWN_STEPS + 1);
   grid.style.gridTemplateColumns = `max-content repeat(${shown.length - 1}, minmax(8px, 38px))`;
-  later.ariaLabel = `The trajectory: ${shown.map(bits).join(", ")}`;
-  later.replaceChildren();
-  const place = (tag, time, row, properties) => make(later, tag, {
+  laterStates.ariaLabel = `The trajectory: ${shown.map(bits).join(", ")}`;
+  laterStates.replaceChildren();
+  const place = (tag, time, row, properties) => make(laterStates, tag, {
     style: `grid-area: ${row} / ${time + 1}; animation-delay: ${(time * 600) / Math.max(shown.length, 6)}ms`,
     ...properties,
   });
@@ -54,15 +56,15 @@ function describe(path, entry, before) {
   const length = path.length - 1 - entry;
   const on = genes.filter((_, g) => path[entry] & mask(g));
   const cycle = length > 4 ? "" : `: ${path.slice(entry).map(bits).join(" → ")}`;
-  const end = length > 1 ? `a cycle of ${counted(length, "state")}${cycle}`
-    : `the fixed point ${bits(path[entry])}, with ${on.length ? listing(on) : "no gene"} on`;
-  const share = basins.filter((basin) => basin === basins[start]).length;
-  let words = entry ? `From ${bits(start)} the network takes ${counted(entry, "step")} to reach ${end}. `
+  const end = length > 1 ? `a cycle of ${pluralise(length, "state")}${cycle}`
+    : `the fixed point ${bits(path[entry])}, with ${on.length ? joinWords(on) : "no gene"} on`;
+  const basinSize = basins.filter((basin) => basin === basins[start]).length;
+  let words = entry ? `From ${bits(start)} the network takes ${pluralise(entry, "step")} to reach ${end}. `
     : `The network is already ${length > 1 ? "on" : "at"} ${end}. `;
-  words += share === basins.length ? `All ${counted(share, "state")} end up there.`
-    : `Of the ${counted(basins.length, "state")}, ${share.toLocaleString("en")} end${share > 1 ? "" : "s"} up there.`;
+  words += basinSize === basins.length ? `All ${pluralise(basinSize, "state")} end up there.`
+    : `Of the ${pluralise(basins.length, "state")}, ${basinSize.toLocaleString("en")} end${basinSize > 1 ? "" : "s"} up there.`;
   if (before !== start) words += basins[before] === basins[start] ? " It is the same attractor as before." : " It is a different attractor!";
-  return words + (path.length > MOST_STEPS + 1 ? ` The first ${MOST_STEPS} steps are drawn.` : "");
+  return words + (path.length > MAX_DRAWN_STEPS + 1 ? ` The first ${MAX_DRAWN_STEPS} steps are drawn.` : "");
 }
 
 function update(state) {
@@ -72,7 +74,7 @@ function update(state) {
     button.ariaChecked = Boolean(start & mask(g));
     button.lastChild.textContent = start & mask(g) ? "on" : "off";
   });
-  const { path, entry } = follow(start);
+  const { path, entry } = trajectory(start);
   paint(path, entry);
   sentence.textContent = describe(path, entry, before);
 }

@@ -1,3 +1,4 @@
+// YourTurn: the reader chooses each of MOMP's networks, and sees the outcome beside that of MOMP's own choice.
 const pickFrom = heatMap(left, "The residual: pick one entry in each column", (i, j) => {
   picked[j] = i;
   update();
@@ -10,11 +11,13 @@ const keep = make(controls, "button", { name: "next", textContent: "Keep my netw
 const reset = make(controls, "button", { textContent: "Start again" });
 const [afterMine, afterBest] = ["After your choice", "After MOMP's choice"].map((title) =>
   heatMap(make(picture, "div"), title));
-let networks, weights, picked;
+let networks, weights, picked; // picked[j] is the row that the reader has picked in column j
 
+// The inner product of the residual with a network's transition matrix.
 const score = (R, network) => sum(network.map((i, j) => R[i][j]));
 
-// Step 2: pass weight from the lowest score in use to the highest, until they are level.
+// MOMP's Step 2: return the best weights that are nonnegative and sum to 1. Move weight from the lowest-scoring
+// network in use to the highest-scoring one, by the amount that most reduces the residual, until their scores are equal.
 function refit(all) {
   const x = [...weights, weights.length ? 0 : 1];
   for (let round = 0; round < 20000; round++) {
@@ -32,6 +35,7 @@ function refit(all) {
   return x;
 }
 
+// Return what adding `network` would give: the refitted weights x, its score, and the new residual R.
 function outcome(R, network) {
   const x = refit([...networks, network]);
   return { network, x, score: score(R, network), R: residual([...networks, network], x) };
@@ -39,10 +43,11 @@ function outcome(R, network) {
 
 function update() {
   const R = residual(networks, weights);
-  const firstOfBest = (j) => states.filter((i) => P[i][j])
+  // MOMP's choice in column j: the largest residual that P allows, and the top one in a tie.
+  const bestRow = (j) => states.filter((i) => P[i][j])
     .reduce((best, i) => (R[i][j] > R[best][j] + 1e-10 ? i : best));
   const isReady = states.every((j) => j in picked);
-  const both = isReady ? [outcome(R, picked), outcome(R, states.map(firstOfBest))] : [];
+  const both = isReady ? [outcome(R, picked), outcome(R, states.map(bestRow))] : [];
   pickFrom(R, picked);
   [afterMine, afterBest].forEach((paint, k) => paint(both[k]?.R, both[k]?.network));
   const row = (name, value) => [name, ...(isReady ? both.map((o) => show(value(o))) : "??")];
@@ -56,7 +61,7 @@ function update() {
   keep.onclick = () => isReady && start([...networks, picked], both[0].x);
   const used = weights.filter((x) => x > 1e-9).length;
   let words = `Iteration ${networks.length + 1}. The residual norm is ${show(norm(R))}. `;
-  if (norm(R) < 1e-7) words = `An exact fit, with ${counted(used, "network")}.`;
+  if (norm(R) < 1e-7) words = `An exact fit, with ${pluralise(used, "network")}.`;
   else if (!isReady) words += `Columns still to pick: ${states.filter((j) => !(j in picked)).length}.`;
   else if (both[0].score > both[1].score - 1e-9) words += "No network scores more than yours.";
   else if (norm(both[0].R) < norm(both[1].R) - 1e-9) words += "Yours scores less, yet it fits better!";

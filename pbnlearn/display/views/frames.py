@@ -1,4 +1,4 @@
-"""What a stepper shows for one step, and how the right view is found for it."""
+"""The frame that a stepper shows for one step, and the helpers that all the views use."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -6,64 +6,81 @@ from html import escape
 from importlib.resources import files
 from typing import Any
 
-from ...errors import InputError
-from ..drawing.svg import ZERO, Panel
+from ..drawing.svg import BLUE, INK, ROUND_OFF, Chart, Panel
 
-STATIC = files("pbnlearn.display") / "static"
-STYLE = STATIC.joinpath("stepper.css").read_text(encoding="utf-8")
+STATIC_DIR = files("pbnlearn.display") / "static"  # the folder of style sheets and scripts
+STEPPER_CSS = STATIC_DIR.joinpath("stepper.css").read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Columns of panels, which sit side by side where there is room, and a plain sentence."""
+    """The picture and the sentence for one step.
+
+    Attributes
+    ----------
+    columns : sequence of sequences of Panel
+        The picture. The panels of a column are stacked, and the columns sit side by side where
+        there is room.
+    sentence : str
+        What the step did, as plain text.
+    """
 
     columns: Sequence[Sequence[Panel]]
     sentence: str
 
     def picture(self) -> str:
-        """The panels as HTML."""
+        """Return the panels as HTML."""
         columns = "".join(f"<div>{''.join(map(str, panels))}</div>" for panels in self.columns)
         return f'<div class="pbn-picture">{columns}</div>'
 
     def caption(self) -> str:
-        """The sentence as HTML."""
+        """Return the sentence as HTML."""
         return f'<p class="pbn-sentence">{escape(self.sentence)}</p>'
 
 
-View = Callable[[Sequence[Any]], Frame]  # draws the last of the steps so far
-_VIEWS: dict[type, View] = {}
-NAMED_VIEWS: dict[str, View] = {}  # other ways to look at the same steps
+View = Callable[[Sequence[Any]], Frame]  # takes the steps so far, and draws the last of them
 
 
-def view_of(kind: type) -> Callable[[View], View]:
-    """Register a function as the view for one kind of step."""
-    return lambda view: _VIEWS.setdefault(kind, view)
+def axis_length(count: int, expected: int) -> int:
+    """Return the length of an axis for ``count`` items: ``expected``, doubled until they fit.
+
+    So the axis holds still from frame to frame, except when a run outgrows it.
+    """
+    length = expected
+    while length < count:
+        length = 2 * max(length, 1)
+    return length
 
 
-def default_view(steps: Sequence[Any]) -> Frame:
-    """Draw the last of ``steps`` with the view registered for its kind."""
-    for kind in type(steps[-1]).__mro__:
-        if kind in _VIEWS:
-            return _VIEWS[kind](steps)
-    raise InputError(
-        f"The stepper cannot draw a step of type {type(steps[-1]).__name__}. "
-        "Give it a generator such as momp_steps(P), or yield Record objects from your own."
-    )
+def log_axis_floor(values: Iterable[float], expected: float) -> float:
+    """Return the lower limit of a log axis: ``expected``, divided by 10,000 until the values fit.
+
+    Values that are only round-off are ignored, since the chart draws them as 0.
+    """
+    smallest = min((value for value in values if value >= ROUND_OFF), default=expected)
+    floor = expected
+    while smallest < floor:
+        floor = max(floor / 1e4, ROUND_OFF)
+    return floor
 
 
-def room_for(count: int, expected: int) -> int:
-    """The length of an axis: as expected, and doubled only when a run outgrows it."""
-    return expected if count <= expected else room_for(count, 2 * max(expected, 1))
+def score_chart(priced: str, scores: list[tuple[int, float]], expected: int, height: int) -> Chart:
+    """Plot pairs (iteration, score), on an axis that ends at 0, the highest possible score.
+
+    A score is a log-likelihood less a penalty, and ``priced`` names what the penalty is for.
+    ``expected`` is the first length of the iteration axis.
+    """
+    iterations, values = zip(*scores, strict=True)
+    limits = (0, axis_length(iterations[-1], expected)), (min(-1, 1.15 * min(values)), 0)
+    title = f"Log-likelihood less the price of the {priced}"
+    chart = Chart(title, "iteration", "score", *limits, height=height)
+    chart.line(iterations, values, BLUE)
+    chart.dots(iterations[-1:], values[-1:], INK)
+    return chart
 
 
-def floor_for(values: Iterable[float], expected: float) -> float:
-    """The foot of a log axis: as expected, and lowered only when a value falls below it."""
-    least = min((value for value in values if value >= ZERO), default=expected)
-    while least < expected:
-        expected = max(expected / 1e4, ZERO)
-    return expected
-
-
-def number(value: float) -> str:
-    """A number for a sentence: four figures, with round-off shown as 0."""
-    return "0" if abs(value) < ZERO else f"{value:.4g}".replace("-", "−", int(value < 0))
+def format_number(value: float) -> str:
+    """Format a number to four significant figures, with a true minus sign and round-off as 0."""
+    if abs(value) < ROUND_OFF:
+        return "0"
+    return f"−{-value:.4g}" if value < 0 else f"{value:.4g}"

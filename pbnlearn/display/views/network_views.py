@@ -1,191 +1,232 @@
-"""The stepper's pictures of a network running, and of a distribution evolving."""
+"""The stepper's view of a trajectory of a Boolean network or a PBN.
 
-from collections.abc import Callable, Sequence
+At each time a PBN draws a rule for each gene, or a network. ``drawn`` is always ``Moment.drawn``:
+the index of each gene's rule or, for a mixture, the index of the one network. It is empty at time 0
+and after a random flip.
+"""
+
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
-from ...errors import counted, listing
+from ..._formatting import join_words, pluralise
 from ...networks.boolean import BooleanNetwork
 from ...networks.dynamics import Moment, Network
-from ...networks.markov import DistributionStep
+from ...networks.labels import state_labels
 from ...networks.pbn import PBN
-from ...networks.states import state_labels
 from ..drawing import layout
-from ..drawing.layout import Points
-from ..drawing.svg import (
-    BLUE,
-    DASHES,
-    FAINT,
-    GREY,
-    INK,
-    ORANGE,
-    PALETTE,
-    WIDTH,
-    Chart,
-    Panel,
-    shorten,
-    tint,
-)
-from .draws import draws_panel, draws_words
-from .frames import Frame, number, view_of
+from ..drawing.layout import MAX_DRAWN_STATES, MAX_LABELLED_STATES, Points
+from ..drawing.svg import BLUE, FAINT, GREY, INK, ORANGE, WIDTH, Panel, shorten, tint
+from .frames import Frame
 
-MOST_ROWS = 40  # genes in a raster
+MAX_RASTER_GENES = 40
+MAX_PBN_GRAPH_STATES = 16  # fewer than for a Boolean network, as many arrows may leave each state
+MAX_LISTED_OPTIONS = 10
+DRAWN_STYLE = tint(ORANGE, 0.4), f'stroke="{INK}" stroke-width="1.5"'  # the fill and the outline
 
 
 def _raster(moments: Sequence[Moment], height: float = WIDTH) -> Panel:
-    """The latest times, a column each, with the present one lit up."""
+    """Draw a row for each gene and a column for each recent time, highlighting the present."""
     genes = moments[0].network.genes
+    # A Boolean network must repeat a state within 2**n steps, so a small one needs few columns.
     is_short = isinstance(moments[0].network, BooleanNetwork) and len(genes) <= 3
-    columns = 2 ** len(genes) + 1 if is_short else 16
-    panel = Panel("Genes that are on" + f" (first {MOST_ROWS})" * (len(genes) > MOST_ROWS), height)
-    names = [shorten(name, 12) for name in genes[:MOST_ROWS]]
+    n_columns = 2 ** len(genes) + 1 if is_short else 16
+    shown = moments[-n_columns:]
+    note = f" (first {MAX_RASTER_GENES})" if len(genes) > MAX_RASTER_GENES else ""
+    panel = Panel("Genes that are on" + note, height)
+    names = [shorten(name, 12) for name in genes[:MAX_RASTER_GENES]]
     left = 14 + 7 * max(map(len, names))
-    w, h = (WIDTH - 8 - left) / columns, min(48, (height - 70) / len(names))
+    w, h = (WIDTH - 8 - left) / n_columns, min(48, (height - 70) / len(names))
     top = 30 + (height - 70 - h * len(names)) / 2
-    bottom, shown = top + h * len(names), moments[-columns:]
+    bottom = top + h * len(names)
     for row, name in enumerate(names):
         panel.text(left - 6, top + (row + 0.5) * h, name, min(12, h), "end")
-    for column in range(columns):
+    for column in range(n_columns):
         panel.text(left + (column + 0.5) * w, bottom + 10, str(shown[0].time + column), 9.5)
     for column, moment in enumerate(shown):
-        lit = ORANGE if moment is moments[-1] else BLUE
-        for row, bit in enumerate(moment.bits[:MOST_ROWS]):
-            fill = lit if bit == "1" else FAINT
+        on_colour = ORANGE if moment is moments[-1] else BLUE
+        for row, bit in enumerate(moment.bits[:MAX_RASTER_GENES]):
+            fill = on_colour if bit == "1" else FAINT
             panel.box(left + column * w + 1, top + row * h + 1, w - 2, h - 2, fill)
     panel.box(left + (len(shown) - 1) * w, top, w, bottom - top, "none", f'stroke="{INK}"')
-    panel.text(left + columns * w / 2, bottom + 26, "time")
+    panel.text(left + n_columns * w / 2, bottom + 26, "time")
     return panel
 
 
 @lru_cache(maxsize=4)
-def _geometry(network: Network) -> tuple[Points, dict[tuple[int, int], Points]]:
-    """The states' positions, and the arrows (only if the states are few enough to label)."""
+def _graph_layout(network: Network) -> tuple[Points, dict[tuple[int, int], Points]]:
+    """Return the position of each state, and the curve of each edge ``(from, to)``.
+
+    There are no curves if the states are too many to label. The result is cached because every
+    frame of a trajectory has the same layout.
+    """
     size = 2 ** len(network.genes)
     if isinstance(network, BooleanNetwork):
         points = layout.state_positions(network, aspect=1.1)
-        curves = layout.state_arrows(network, points) if size <= layout.MOST_LABELLED else []
+        curves = layout.state_arrows(network, points) if size <= MAX_LABELLED_STATES else []
         return points, {(j, int(network.successors[j])): curve for j, curve in enumerate(curves)}
     edges = [(int(j), int(i)) for i, j in np.argwhere(network.transition_matrix())]
-    points = layout.ring(size, edges)
-    return points, {(j, i): layout.ring_arrow(points, j, i, (i, j) in edges) for j, i in edges}
+    points = layout.circular_positions(size, edges)
+    return points, {(j, i): layout.circular_arrow(points, j, i, (i, j) in edges) for j, i in edges}
 
 
-def _fitted(shapes: Sequence[Points]) -> tuple[Callable[[Points], list[list[float]]], float]:
-    """A map from the layout's plane into a panel, and the size of its unit there."""
-    points = np.concatenate(shapes)
-    low, high = (complex(f(points.real), f(points.imag)) for f in (np.min, np.max))
-    unit = min(56, 348 / ((high - low).real + 1.1), 322 / ((high - low).imag + 1.1))
+class _Viewport:
+    """The shift and scale that fit some shapes of a graph layout into a panel."""
 
-    def place(z: Points) -> list[list[float]]:
-        z = (z - (low + high) / 2) * unit
-        return np.c_[WIDTH / 2 + z.real, 192 - z.imag].tolist()
+    def __init__(self, shapes: Sequence[Points]) -> None:
+        points = np.concatenate(shapes)
+        low = complex(points.real.min(), points.imag.min())
+        high = complex(points.real.max(), points.imag.max())
+        self.centre = (low + high) / 2
+        # The layout's unit of length, which is the diameter of a node, in the panel's units.
+        self.scale = min(56, 348 / ((high - low).real + 1.1), 322 / ((high - low).imag + 1.1))
 
-    return place, unit
+    def to_panel(self, points: Points) -> list[list[float]]:
+        """Convert points of the layout to ``[x, y]`` pairs in the panel."""
+        offsets = (points - self.centre) * self.scale
+        return np.c_[WIDTH / 2 + offsets.real, 192 - offsets.imag].tolist()
 
 
 def _state_graph(moments: Sequence[Moment]) -> Panel:
-    network, path = moments[0].network, [moment.state for moment in moments]
-    points, curves = _geometry(network)
-    place, unit = _fitted([points, *curves.values()])
-    panel, xy = Panel("The path through the state graph"), place(points)
+    """Draw the state graph, highlighting the states visited so far and the present one."""
+    network = moments[0].network
+    path = [moment.state for moment in moments]
+    points, curves = _graph_layout(network)
+    viewport = _Viewport([points, *curves.values()])
+    centres = viewport.to_panel(points)
+    panel = Panel("The path through the state graph")
     if isinstance(network, BooleanNetwork) and not curves:
-        ends = np.round(xy).astype(int).tolist()
-        lines = {(*ends[j], *ends[i]) for j, i in enumerate(network.successors)}
-        data = "".join(f"M{x} {y}l{u - x} {v - y}" for x, y, u, v in sorted(lines))
-        panel.parts.append(f'<path d="{data}" stroke="{GREY}" stroke-width=".35"/>')
-        panel.path([xy[state] for state in path], BLUE, 2.2)
-        for state in path[:-1]:
-            panel.disc(xy[state][0], xy[state][1], 2.6, BLUE)
-        panel.disc(xy[path[-1]][0], xy[path[-1]][1], 5, ORANGE, f'stroke="{INK}"')
+        _draw_unlabelled_graph(panel, network, centres, path)
         return panel
-    recent = path if isinstance(network, BooleanNetwork) else path[-2:]
-    walked = set(zip(recent, recent[1:], strict=False))
-    for edge in sorted(curves, key=lambda edge: edge in walked):
-        colour, width = (INK, 2.2) if edge in walked else (GREY, 1)
-        panel.path(place(curves[edge][:-1]), colour, width)
-        head = place(layout.arrowhead(curves[edge], 0.28))
-        panel.parts.append(
-            f'<path d="M{" ".join(f"{x:.1f} {y:.1f}" for x, y in head)}z" fill="{colour}"/>'
-        )
+    # Highlight every move of a Boolean network, but only the latest move of a PBN.
+    travelled = set(pairwise(path if isinstance(network, BooleanNetwork) else path[-2:]))
+    for edge in sorted(curves, key=lambda edge: edge in travelled):  # those go on top
+        colour, width = (INK, 2.2) if edge in travelled else (GREY, 1)
+        panel.polyline(viewport.to_panel(curves[edge][:-1]), colour, width)
+        head = viewport.to_panel(layout.arrowhead(curves[edge], 0.28))
+        corners = " ".join(f"{x:.1f} {y:.1f}" for x, y in head)
+        panel.elements.append(f'<path d="M{corners}z" fill="{colour}"/>')
     for state, label in enumerate(state_labels(len(points))):
-        fill = ORANGE if state == path[-1] else tint(BLUE, 0.3 * (state in path))
-        x, y = xy[state]
-        panel.disc(x, y, unit / 2, fill, f'stroke="{INK}" stroke-width="{1 + (state == path[-1])}"')
-        panel.text(x, y, label, min(15, 1.35 * unit / max(len(label), 3)))
+        if state == path[-1]:
+            fill, width = ORANGE, 2
+        else:
+            fill, width = tint(BLUE, 0.3 if state in path else 0), 1
+        x, y = centres[state]
+        panel.circle(x, y, viewport.scale / 2, fill, f'stroke="{INK}" stroke-width="{width}"')
+        panel.text(x, y, label, min(15, 1.35 * viewport.scale / max(len(label), 3)))
     return panel
 
 
-@view_of(Moment)
-def trajectory_view(moments: Sequence[Moment]) -> Frame:
-    """The genes lighting up, beside the path through the state graph if that can be drawn."""
-    now, network = moments[-1], moments[-1].network
-    before = moments[-2].bits if len(moments) > 1 else "0" * len(network.genes)
-    changes = list(zip(network.genes, before, now.bits, strict=True))
-    on, off = ([g for g, old, new in changes if old + new == pair] for pair in ("01", "10"))
-    words = f"At time {now.time} the state is {shorten(now.bits, 32)}. "
-    if isinstance(network, PBN) and now.time:
-        words += draws_words(network, now.drawn)
+def _draw_unlabelled_graph(
+    panel: Panel, network: BooleanNetwork, centres: list[list[float]], path: list[int]
+) -> None:
+    """Draw a large state graph as thin lines, with dots only for the states on the path."""
+    # Rounding makes many of the lines coincide, and each is written once, to keep the SVG small.
+    ends = np.round(centres).astype(int).tolist()
+    lines = {(*ends[j], *ends[i]) for j, i in enumerate(network.successors)}
+    commands = "".join(f"M{x0} {y0}l{x1 - x0} {y1 - y0}" for x0, y0, x1, y1 in sorted(lines))
+    panel.elements.append(f'<path d="{commands}" stroke="{GREY}" stroke-width=".35"/>')
+    visited = [centres[state] for state in path]
+    panel.polyline(visited, BLUE, 2.2)
+    for x, y in visited[:-1]:
+        panel.circle(x, y, 2.6, BLUE)
+    x, y = visited[-1]
+    panel.circle(x, y, 5, ORANGE, f'stroke="{INK}"')
+
+
+def _draw_options(pbn: PBN, drawn: tuple[int, ...]) -> list[tuple[str, float, bool]]:
+    """Return the label of each rule or network, its probability, and whether it was drawn.
+
+    If there are more than four genes, those that have only one rule are left out.
+    """
+    if pbn.rules:
+        return [
+            (f"{name} = {rule}", p, bool(drawn) and drawn[gene] == k)
+            for gene, (name, choices) in enumerate(pbn.rules.items())
+            for k, (rule, p) in enumerate(choices)
+            if len(choices) > 1 or len(pbn.genes) <= 4
+        ]
+    options = []
+    for k, (network, p) in enumerate(pbn.constituents()):
+        successors = f": {network.successors.tolist()}" if len(pbn.genes) <= 3 else ""
+        options.append((f"network {k + 1}{successors}", p, drawn == (k,)))
+    return options
+
+
+def _draws_panel(pbn: PBN, now: Moment) -> Panel:
+    """List the rules or networks with their probabilities, and highlight those that were drawn.
+
+    If the list is too long, only those that were drawn are shown.
+    """
+    options = _draw_options(pbn, now.drawn)
+    n_rows = min(len(options), MAX_LISTED_OPTIONS)
+    if len(options) > MAX_LISTED_OPTIONS:
+        options = [(label, p, is_drawn) for label, p, is_drawn in options if is_drawn]
+    noun = "rules" if pbn.rules else "network"
+    title = f"The {noun} drawn for time {now.time}" if now.drawn else f"No {noun} drawn"
+    if len(options) > n_rows:
+        title += f" (first {n_rows})"
+    panel = Panel(title, 62 + 21 * n_rows)
+    panel.text(WIDTH - 14, 32, "probability", 10, "end")
+    for row, (label, p, is_drawn) in enumerate(options[:n_rows]):
+        y = 40 + 21 * row
+        fill, outline = DRAWN_STYLE if is_drawn else (FAINT, "")
+        panel.box(8, y, WIDTH - 16, 18, fill, outline)
+        panel.text(14, y + 9, shorten(label, 52), 12 if len(label) < 42 else 10, "start")
+        panel.text(WIDTH - 14, y + 9, f"{p:.3g}", 12, "end")
+    panel.legend(panel.height - 11, [("drawn", *DRAWN_STYLE)])
+    return panel
+
+
+def _draws_sentence(pbn: PBN, drawn: tuple[int, ...]) -> str:
+    """Say what was drawn after time 0, leaving out the genes that have only one rule."""
+    if not drawn:
+        return "A random flip took the place of the rules. "
+    if not pbn.rules:
+        return f"Network {drawn[0] + 1} was drawn. "
+    rules = [
+        shorten(f"{name} = {choices[k][0]}", 40)
+        for (name, choices), k in zip(pbn.rules.items(), drawn, strict=True)
+        if len(choices) > 1
+    ]
+    others = f"; and {len(rules) - 3} more" if len(rules) > 3 else ""
+    return f"Drawn: {'; '.join(rules[:3])}{others}. " if rules else ""
+
+
+def _trajectory_sentence(moments: Sequence[Moment]) -> str:
+    """Give the state, what a PBN drew, the genes that changed, and any attractor reached."""
+    now = moments[-1]
+    before = moments[-2].bits if len(moments) > 1 else "0" * len(now.network.genes)
+    changes = list(zip(now.network.genes, before, now.bits, strict=True))
+    on = [gene for gene, old, new in changes if (old, new) == ("0", "1")]
+    off = [gene for gene, old, new in changes if (old, new) == ("1", "0")]
+    sentence = f"At time {now.time} the state is {shorten(now.bits, 32)}. "
+    if isinstance(now.network, PBN) and now.time:
+        sentence += _draws_sentence(now.network, now.drawn)
     if len(moments) == 1:
-        words += f"Switched on at the start: {listing(on) or 'no gene'}."
+        sentence += f"Switched on at the start: {join_words(on) or 'no gene'}."
     else:
-        moves = [f"Switched {how}: {listing(g)}." for g, how in [(on, "on"), (off, "off")] if g]
-        words += " ".join(moves) or "No gene changed."
+        switched = {"on": on, "off": off}
+        moves = [f"Switched {to}: {join_words(genes)}." for to, genes in switched.items() if genes]
+        sentence += " ".join(moves) or "No gene changed."
     if now.repeats is not None:
-        length = now.time - now.repeats
-        kind = "a fixed point" if length == 1 else f"a cycle of {counted(length, 'state')}"
-        words += f" It was here at time {now.repeats}, so it has reached {kind}."
-    most = layout.MOST_DRAWN if isinstance(network, BooleanNetwork) else 16
-    graph = [[_state_graph(moments)]] if 2 ** len(network.genes) <= most else []
-    if not isinstance(network, PBN):
-        return Frame([[_raster(moments)], *graph], words)
-    draws, raster = draws_panel(network, now), _raster(moments, min(WIDTH, 90 + 24 * len(changes)))
-    return Frame([[draws, raster], *graph] if graph else [[draws], [raster]], words)
+        period = now.time - now.repeats
+        attractor = "a fixed point" if period == 1 else f"a cycle of {pluralise(period, 'state')}"
+        sentence += f" It was here at time {now.repeats}, so it has reached {attractor}."
+    return sentence
 
 
-@view_of(DistributionStep)
-def distribution_view(steps: Sequence[DistributionStep]) -> Frame:
-    """The distribution now, beside the history of the likeliest states."""
-    now = steps[-1]
-    p, size = now.distribution, len(now.distribution)
-    bars = Chart(
-        f"The distribution at time {now.time}",
-        "state",
-        "probability",
-        (-0.6, size - 0.4),
-        (0, 1),
-        height=280,
-        keys=[("now", BLUE, ""), ("average so far", "none", f'stroke="{INK}" stroke-width="1.5"')],
-        x_names=now.labels,
-    )
-    tallest = np.sort(np.argsort(-np.maximum(p, now.average), kind="stable")[: layout.MOST_DRAWN])
-    bars.bars(tallest, p[tallest], BLUE, 0.55)
-    bars.bars(tallest, now.average[tallest], "none", 0.8, f'stroke="{INK}" stroke-width="1.2"')
-    history = Chart(
-        "Each state over time",
-        "time",
-        "probability",
-        (0, 1.14 * max(now.horizon, 1)),
-        (0, 1),
-        height=280,
-    )
-    heights: list[float] = []
-    for state in np.argsort(-p.round(12), kind="stable")[:8]:
-        dash = " ".join(str(1.5 * length) for length in DASHES[state % 8]) or "none"
-        shares = [s.distribution[state] for s in steps]
-        history.line(
-            range(len(steps)), shares, PALETTE[state % 8], 1.8, f'stroke-dasharray="{dash}"'
-        )
-        x, y = history.point(now.time, p[state])
-        history.disc(x, y, 2.5, PALETTE[state % 8])
-        if max(shares) > 0.03:
-            while any(abs(y - other) < 10 for other in heights):  # stack names that would overlap
-                y -= 1
-            history.text(x + 5, y, shorten(now.labels[state], 6), 10, "start")
-            heights.append(y)
-    top = int(p.round(12).argmax())
-    words = f"At time {now.time} the largest share is {number(p[top])}, in state {now.labels[top]}."
-    if len(steps) > 1:
-        change = np.abs(p - steps[-2].distribution).max()
-        words += f" The largest change in this step was {number(change)}."
-    return Frame([[bars], [history]], words)
+def trajectory_view(moments: Sequence[Moment]) -> Frame:
+    """Draw the genes against time, what a PBN drew, and the state graph if it is small enough."""
+    network = moments[-1].network
+    n = len(network.genes)
+    max_states = MAX_DRAWN_STATES if isinstance(network, BooleanNetwork) else MAX_PBN_GRAPH_STATES
+    if isinstance(network, PBN):
+        panels = [_draws_panel(network, moments[-1]), _raster(moments, min(WIDTH, 90 + 24 * n))]
+    else:
+        panels = [_raster(moments)]
+    if 2**n <= max_states:
+        return Frame([panels, [_state_graph(moments)]], _trajectory_sentence(moments))
+    return Frame([[panel] for panel in panels], _trajectory_sentence(moments))

@@ -1,162 +1,167 @@
-"""The stepper's pictures of Theorem 3.2, Lemma 3.3 and the recovery margins."""
+"""The stepper's views of the theory of MOMP, numbered as in the paper of Xiao, Bai and Ching.
+
+They show the decrease that Theorem 3.2 guarantees, the optimality conditions of Lemma 3.3, and the
+margins by which a set of networks is recovered in Corollaries 3.9 and 3.10.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import listing
+from ..._formatting import join_words
+from ..._typing import FloatArray
+from ...networks.ties import first_largest
 from ...solvers.momp import MompStep
 from ...theory.convergence import Segment, SegmentPoint, scores_after
 from ...theory.recovery import Contest, best_outside
 from ..drawing.heat_map import heat_map
 from ..drawing.svg import BLUE, DASHED, DOTTED, GREEN, GREY, INK, ORANGE, Chart, line_key
-from .frames import NAMED_VIEWS, Frame, number, room_for, view_of
-from .pursuit_views import expected_length
+from .frames import Frame, format_number
+from .pursuit_views import network_axis_limits
 
-OUTLINED = f'stroke="{INK}" stroke-width="1.2"'
+OUTLINE = f'stroke="{INK}" stroke-width="1.2"'
+PARABOLA_KEYS = [
+    line_key("before", GREY, DOTTED),
+    line_key("guaranteed", GREEN, DASHED),
+    line_key("after the refit", INK),
+]
 
 
-def _parabola(title: str, line: Segment, t: float, end: float, keyed: bool) -> Chart:
-    """The parabola from 0 to ``end``, with the three levels that matter."""
-    keys = [
-        line_key("before", GREY, DOTTED),
-        line_key("guaranteed", GREEN, DASHED),
-        line_key("after the refit", INK),
-    ]
-    top = 1.1 * max(line.before, line.height(end), 1e-12)
-    chart = Chart(
-        title,
-        "t",
-        "squared norm",
-        (0, end),
-        (-0.08 * top, top),
-        height=210 if keyed else 150,
-        keys=keys * keyed,
-    )
-    if keyed:
-        chart.level(line.before, GREY, DOTTED)
-        chart.level(line.bound, GREEN)
-        chart.line([0, end], [line.after] * 2, INK, 1.2)
-        chart.line([line.best_t] * 2, [line.bound, line.before], GREEN, 4)
-        x, y = chart.point(line.best_t, line.before)
-        chart.text(x, y - 9, f"σ = {number(line.sigma)}")
-    ts = np.linspace(0, end, 61)
-    chart.line(ts, map(line.height, ts), BLUE)
-    if t <= end:
-        chart.dots([t], [line.height(t)], ORANGE, 5, OUTLINED)
+def _parabola(title: str, segment: Segment, t: float, t_max: float, annotated: bool) -> Chart:
+    """Draw the squared residual norm along the segment from 0 to ``t_max``, with a dot at ``t``.
+
+    If ``annotated``, also mark the lowest point, the value before the iteration, the value that the
+    theorem guarantees, and the value that the refit reached.
+    """
+    top = 1.1 * max(segment.before, segment.height(t_max), 1e-12)
+    limits = (0, t_max), (-0.08 * top, top)
+    if annotated:
+        chart = Chart(title, "t", "squared norm", *limits, height=210, keys=PARABOLA_KEYS)
+        chart.hline(segment.before, GREY, DOTTED)
+        chart.hline(segment.bound, GREEN)
+        chart.hline(segment.after, INK, dash="")
+        chart.line([segment.best_t] * 2, [segment.bound, segment.before], GREEN, 4)
+        x, y = chart.point(segment.best_t, segment.before)
+        chart.text(x, y - 9, f"σ = {format_number(segment.sigma)}")
+    else:
+        chart = Chart(title, "t", "squared norm", *limits, height=150)
+    ts = np.linspace(0, t_max, 61)
+    chart.line(ts, map(segment.height, ts), BLUE)
+    if t <= t_max:
+        chart.dots([t], [segment.height(t)], ORANGE, 5, OUTLINE)
     return chart
 
 
-@view_of(SegmentPoint)
 def segment_view(points: Sequence[SegmentPoint]) -> Frame:
-    """The parabola, whole and close up, beside the residual at one point of it."""
-    line, t = points[-1].segment, points[-1].t
-    sigma, step = line.best_t, line.step
-    whole = _parabola("From the old mixture to the new network", line, t, 1, False)
-    near = _parabola("Close up", line, t, min(2.2 * sigma, 1) or 1, True)
-    residual = heat_map(
-        f"Residual at t = {number(t)}",
-        step.problem,
-        line.residual(t),
-        step.networks[-1].tolist(),
-        names=["chosen network"],
+    """Draw the parabola of Theorem 3.2, whole and close up, beside the residual at one point."""
+    segment, t = points[-1].segment, points[-1].t
+    whole = _parabola("From the old mixture to the new network", segment, t, 1, annotated=False)
+    close_up = _parabola("Close up", segment, t, min(2.2 * segment.best_t, 1) or 1, annotated=True)
+    title = f"Residual at t = {format_number(t)}"
+    step = segment.step
+    chosen = step.networks[-1].tolist()
+    residual = heat_map(title, step.problem, segment.residual(t), chosen, names=["chosen network"])
+    height = format_number(segment.height(t))
+    sentence = f"At t = {format_number(t)} the squared residual norm is {height}. "
+    if abs(t - segment.best_t) < 1e-9:
+        sentence += "This is σ, the lowest point. "
+    sentence += (
+        f"The theorem guarantees a fall from {format_number(segment.before)} to "
+        f"{format_number(segment.bound)}. The refit may leave the segment, and reaches "
+        f"{format_number(segment.after)}."
     )
-    words = f"At t = {number(t)} the squared residual norm is {number(line.height(t))}. "
-    words += "This is σ, the lowest point. " * (abs(t - sigma) < 1e-9)
-    words += (
-        f"The theorem guarantees a fall from {number(line.before)} to {number(line.bound)}. "
-        f"The refit may leave the segment, and reaches {number(line.after)}."
+    return Frame([[whole, close_up], [residual]], sentence)
+
+
+def _scores_and_weights(
+    when: str, step: MompStep, scores: FloatArray, mixture: float, weights: FloatArray, y_max: float
+) -> list[Chart]:
+    """Draw the networks' scores, with a line at the score of the ``mixture``, above their weights.
+
+    ``when`` is "Before" or "After", and the axis of the scores runs from ``-y_max`` to ``y_max``.
+    """
+    xs = np.arange(1, step.iteration + 1)
+    x_label = "network, in the order chosen"
+    limits = network_axis_limits(step), (-y_max, y_max)
+    title = f"{when} the refit, the mixture scores {format_number(mixture)}"
+    keys = [("in use", BLUE, ""), ("new", ORANGE, ""), ("weight zero", "#fff", OUTLINE)]
+    upper = Chart(
+        title, x_label, "score (square-root scale)", *limits, height=230, sqrt=True, keys=keys
     )
-    return Frame([[whole, near], [residual]], words)
+    is_unused = np.append(weights[:-1] == 0, False)  # the new network has a colour of its own
+    upper.bars(xs[weights > 0], scores[weights > 0], BLUE, 0.7, base=-y_max)
+    upper.bars(xs[is_unused], scores[is_unused], "#fff", 0.7, OUTLINE, base=-y_max)
+    upper.bars(xs[-1:], scores[-1:], ORANGE, 0.7, base=-y_max)
+    upper.hline(mixture)
+    lower = Chart("Weights", x_label, "weight", network_axis_limits(step), (0, 1), height=130)
+    lower.bars(xs[:-1], weights[:-1], BLUE, 0.7)
+    lower.bars(xs[-1:], weights[-1:], ORANGE, 0.7)
+    return [upper, lower]
 
 
 def optimality_view(steps: Sequence[MompStep]) -> Frame:
-    """How far each chosen network scores above the mixture, before the refit and after it."""
-    step, k = steps[-1], steps[-1].iteration
-    span = (0.4, room_for(k, expected_length(step)) + 0.6)
-    places, x = np.arange(1, k + 1), step.weights
-    scores, level = scores_after(step)
-    residual = step.problem.values - step.fit_before
-    before = residual[step.networks].sum(axis=1)
-    old_level = float(step.fit_before @ residual)
-    peak = max(0.75 * step.problem.size, 1.05 * np.abs([*before, *scores]).max())
-    keys = [("in use", BLUE, ""), ("new", ORANGE, ""), ("weight zero", "#fff", OUTLINED)]
-    columns = []
-    for when, values, mean, weights in [
-        ("Before", before, old_level, np.append(step.previous_weights, 0)),
-        ("After", scores, level, x),
-    ]:
-        title = f"{when} the refit, the mixture scores {number(mean)}"
-        bars = Chart(
-            title,
-            "network, in the order chosen",
-            "score (square-root scale)",
-            span,
-            (-peak, peak),
-            height=230,
-            root=True,
-            keys=keys,
-        )
-        is_idle = np.append(weights[:-1] == 0, False)
-        bars.bars(places[weights > 0], values[weights > 0], BLUE, 0.7, base=-peak)
-        bars.bars(places[is_idle], values[is_idle], "#fff", 0.7, OUTLINED, base=-peak)
-        bars.bars([k], values[-1:], ORANGE, 0.7, base=-peak)
-        bars.level(mean)
-        shares = Chart(
-            "Weights", "network, in the order chosen", "weight", span, (0, 1), height=130
-        )
-        shares.bars(places[:-1], weights[:-1], BLUE, 0.7)
-        shares.bars([k], weights[-1:], ORANGE, 0.7)
-        columns.append([bars, shares])
-    words = f"Iteration {k}: the new network is {number(before[-1] - old_level)} above the line. "
-    if scores.max() > level + 1e-9:
-        words += f"After the refit, network {scores.argmax() + 1} is above it, which is wrong."
+    """Compare each chosen network's score with the mixture's, before the refit and after it.
+
+    By Lemma 3.3, after the refit every network of positive weight scores the same as the mixture,
+    and no chosen network scores more.
+    """
+    step = steps[-1]
+    old_residual = step.problem.values - step.fit_before
+    old_scores = old_residual[step.networks].sum(axis=1)
+    old_mixture = float(step.fit_before @ old_residual)
+    old_weights = np.append(step.previous_weights, 0)
+    scores, mixture = scores_after(step)
+    y_max = max(0.75 * step.problem.size, 1.05 * np.abs([*old_scores, *scores]).max())
+    before = _scores_and_weights("Before", step, old_scores, old_mixture, old_weights, y_max)
+    after = _scores_and_weights("After", step, scores, mixture, step.weights, y_max)
+    gap = format_number(old_scores[-1] - old_mixture)
+    sentence = f"Iteration {step.iteration}: the new network is {gap} above the line. "
+    if scores.max() > mixture + 1e-9:  # possible in a MOMP that a student has written
+        sentence += f"After the refit, network {scores.argmax() + 1} is above it, which is wrong."
     else:
-        words += "After the refit, every network in use is on the line."
-    if len(idle := places[(x == 0) & (scores < level - 1e-9)]):
-        words += f" Below it, with weight zero: network {listing(idle)}."
-    return Frame(columns, words)
+        sentence += "After the refit, every network in use is on the line."
+    below = np.flatnonzero((step.weights == 0) & (scores < mixture - 1e-9)) + 1
+    if len(below):
+        sentence += f" Below it, with weight zero: network {join_words(below)}."
+    return Frame([before, after], sentence)
 
 
-NAMED_VIEWS["optimality"] = optimality_view
+def _margins_chart(contests: Sequence[Contest]) -> Chart:
+    """Draw, for each iteration so far, the best score in S less the best score outside it."""
+    now = contests[-1]
+    margins = [contest.check.margin for contest in contests]
+    y_max = max([now.step.problem.size / 2, *(abs(m) for m in margins if np.isfinite(m))])
+    title = "Margin of S over its rival"
+    limits = (-0.6, len(now.S) - 0.4), (-y_max, y_max)
+    chart = Chart(title, "k", "margin (square-root scale)", *limits, height=360, sqrt=True)
+    chart.hline(0)
+    for k, margin in enumerate(margins):
+        colour = BLUE if margin > 0 else ORANGE
+        chart.bars([k], [margin], colour, 0.6)
+        chart.dots([k], [margin], colour, 4, OUTLINE)
+    return chart
 
 
-@view_of(Contest)
 def contest_view(contests: Sequence[Contest]) -> Frame:
-    """The best network in S and its strongest rival, beside the margins so far."""
+    """Outline the best networks inside and outside the set S, beside the margins so far."""
     now = contests[-1]
     problem, check = now.step.problem, now.check
     residual = problem.values - now.step.fit_before
-    best = now.S[residual[now.S].sum(axis=1).round(12).argmax()]
-    rival = best_outside(problem, residual, now.S)
-    picture = heat_map(
-        f"Residual at {check.case}",
-        problem,
-        residual,
-        best.tolist(),
-        [] if rival is None else rival.tolist(),
-        names=["best in S", "where its rival differs"],
-    )
-    leads = [contest.check.margin for contest in contests]
-    peak = max([problem.size / 2, *(abs(lead) for lead in leads if np.isfinite(lead))])
-    chart = Chart(
-        "Margin of S over its rival",
-        "k",
-        "margin (square-root scale)",
-        (-0.6, len(now.S) - 0.4),
-        (-peak, peak),
-        height=360,
-        root=True,
-    )
-    chart.level(0)
-    for k, margin in enumerate(leads):
-        chart.bars([k], [margin], BLUE if margin > 0 else ORANGE, 0.6)
-        chart.dots([k], [margin], BLUE if margin > 0 else ORANGE, 4, OUTLINED)
-    verdict = "S wins" if check.holds else "It is a tie" if check.margin == 0 else "The rival wins"
+    best = now.S[first_largest(residual[now.S].sum(axis=1))].tolist()
+    outside = best_outside(problem, residual, now.S)
+    rival = [] if outside is None else outside.tolist()
+    names = ["best in S", "where its rival differs"]
+    panel = heat_map(f"Residual at {check.case}", problem, residual, best, rival, names)
+    if check.holds:
+        verdict = "S wins"
+    elif check.margin == 0:
+        verdict = "It is a tie"
+    else:
+        verdict = "The rival wins"
     is_inside = (now.step.networks[-1] == now.S).all(axis=1).any()
-    words = (
-        f"At {check.case} the best score in S is {number(check.left)}, and the best outside is "
-        f"{number(check.right)}. {verdict}, and MOMP chooses a network "
+    sentence = (
+        f"At {check.case} the best score in S is {format_number(check.left)}, and the best outside "
+        f"is {format_number(check.right)}. {verdict}, and MOMP chooses a network "
         f"{'in' if is_inside else 'outside'} S."
     )
-    return Frame([[picture], [chart]], words)
+    return Frame([[panel], [_margins_chart(contests)]], sentence)

@@ -1,1 +1,1 @@
-"""The stepper, the workbench and the toys, live and as plain HTML."""
+"""The stepper, quizzes and interactive toys, as live widgets and as HTML that needs no kernel."""

@@ -1,37 +1,52 @@
-"""A question whose choices open to show their feedback. It needs no script and no kernel."""
+"""Multiple-choice questions, which need no script and no kernel.
+
+Each choice is an HTML ``details`` element, which the browser opens to show its feedback.
+"""
 
 import re
 from collections.abc import Mapping
 from html import escape
 from zlib import crc32
 
-from ...errors import InputError, listing
-from ..views.frames import STATIC
+from ..._formatting import join_words
+from ...errors import InputError
+from ..views.frames import STATIC_DIR
 
-_MARKUP = re.compile(r"\$(.+?)\$|`(.+?)`|\*(.+?)\*")
+_MARKUP = re.compile(r"\$(.+?)\$|`(.+?)`|\*(.+?)\*")  # $maths$, `code` or *emphasis*
+
+
+def _markup_html(match: re.Match[str]) -> str:
+    """Return the HTML for one formula, piece of code or emphasised phrase."""
+    maths, code, emphasis = match.groups()
+    if maths:
+        return rf'<span class="math">\({maths}\)</span>'
+    return f"<code>{code}</code>" if code else f"<em>{emphasis}</em>"
 
 
 def _html(text: str) -> str:
-    def marked(found: re.Match[str]) -> str:
-        maths, code, stressed = found.groups()
-        if maths:
-            return rf'<span class="math">\({maths}\)</span>'
-        return f"<code>{code}</code>" if code else f"<em>{stressed}</em>"
-
-    return _MARKUP.sub(marked, escape(" ".join(text.split()), quote=False))
+    """Return ``text`` as one line of HTML, escaped and with its markup converted."""
+    return _MARKUP.sub(_markup_html, escape(" ".join(text.split()), quote=False))
 
 
 class Quiz:
-    """A question with several choices, each of which has its own feedback.
+    """A multiple-choice question, in which each choice has its own feedback.
+
+    Display it as the last line of a cell. Any of its texts may hold formulas between dollar signs,
+    code between backticks, and emphasis between asterisks.
 
     Parameters
     ----------
     question : str
-        Here and below, text may hold formulas between dollar signs, and code between backticks.
+        What is asked.
     choices : dict
         Each choice, in order, with what to say to a reader who picks it.
     answer : str
-        The choice that is right.
+        The choice that is right: one of the keys of ``choices``.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two choices, if one has no feedback, or if ``answer`` is not one.
 
     Examples
     --------
@@ -43,13 +58,14 @@ class Quiz:
         if not isinstance(choices, Mapping) or len(choices) < 2 or not all(choices.values()):
             raise InputError("Give a dict of two or more choices, each with its feedback.")
         if answer not in choices:
-            raise InputError(
-                f"The answer is {answer!r}. Give one of {listing(map(repr, choices))}."
-            )
+            listed = join_words(map(repr, choices))
+            raise InputError(f"The answer is {answer!r}. Give one of {listed}.")
         self.question, self.choices, self.answer = question, dict(choices), answer
 
     def _repr_html_(self) -> str:
-        group, parts = crc32(self.question.encode()), []  # opening one choice closes the others
+        # The choices share a name, so that opening one closes the others.
+        group = crc32(self.question.encode())
+        parts = []
         for choice, feedback in self.choices.items():
             kind, verdict = ("right", "Yes.") if choice == self.answer else ("wrong", "No.")
             parts.append(
@@ -57,7 +73,7 @@ class Quiz:
                 f"{_html(str(choice))}</summary><p><b>{verdict}</b> {_html(feedback)}</p></details>"
             )
         return (
-            f"<style>{STATIC.joinpath('quiz.css').read_text('utf-8')}</style>"
+            f"<style>{STATIC_DIR.joinpath('quiz.css').read_text('utf-8')}</style>"
             f'<div class="pbn-quiz" role="group" aria-label="Predict"><p><b>Predict.</b> '
             f"{_html(self.question)}</p>{''.join(parts)}</div>"
         )

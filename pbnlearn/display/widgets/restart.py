@@ -1,24 +1,25 @@
-"""The controls with which a reader changes MOMP's matrix and start, or a PBN's seed."""
+"""The stepper's panels for starting again: MOMP on another matrix or start, a PBN on a new seed."""
 
 from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral
 from typing import Any
 
 import ipywidgets as widgets
+from scipy.sparse import csc_array
 
 from ... import examples
-from ...errors import InputError, already_warned, worded_by
-from ...files.matrix import parse_matrix
+from ..._typing import FloatArray
+from ...errors import InputError, advice_worded_by, suppress_warnings
 from ...networks.dynamics import Moment
-from ...networks.matrices import Floats, Matrix
 from ...networks.pbn import PBN
-from ...solvers.core.among import Among
 from ...solvers.core.problem import Problem
-from ...solvers.momp import momp_steps
-from .card import NARROW, Card, row
-from .settings import Settings
+from ...solvers.given_networks import RestrictedProblem
+from ...solvers.momp import MompStep, momp_steps
+from .card import COMPACT, Card, row
+from .settings import MatrixSettings, menu
 
-EXAMPLES: dict[str, Callable[[], Floats]] = {
+LoadSteps = Callable[[Iterable[object]], None]  # the type of Stepper.load
+EXAMPLES: dict[str, Callable[[], FloatArray]] = {  # each matrix is built only if it is picked
     "P1": lambda: examples.P1,
     "P2": lambda: examples.P2,
     "P3": lambda: examples.P3,
@@ -27,99 +28,115 @@ EXAMPLES: dict[str, Callable[[], Floats]] = {
     "random, 64 states": lambda: examples.random_matrix(64, denominator=100),
 }
 STARTS = {"zero": 0, "1 random network": 1, "2 random networks": 2, "5 random networks": 5}
-MOST_TYPED = 64  # states
+MAX_TYPED_STATES = 64  # a larger matrix is not written out in the text box
 
 
-def as_text(P: Floats) -> str:
-    """Write a matrix as a reader would type it, with its columns lined up."""
+def matrix_text(P: FloatArray) -> str:
+    """Return a matrix as a reader would type it, with its columns lined up."""
     cells = [[f"{value:.15g}" for value in line] for line in P]
     width = min(8, max(len(cell) for line in cells for cell in line))
     return "\n".join(" ".join(cell.ljust(width) for cell in line).rstrip() for line in cells)
 
 
-def is_random_start(step: object) -> bool:
-    """Whether this is the first moment of a PBN's run."""
+def starts_pbn_trajectory(step: object) -> bool:
+    """Return whether ``step`` is time 0 of a PBN's trajectory, which another seed would change."""
     return isinstance(step, Moment) and isinstance(step.network, PBN) and step.time == 0
 
 
-def seed_of(first: Moment) -> int | None:
-    """The seed of a run, if it was given as a number."""
+def integer_seed(first: Moment) -> int | None:
+    """Return the seed of the trajectory that ``first`` begins, or None if it was not a number."""
     return int(first.seed) if isinstance(first.seed, Integral) else None
 
 
-def rerun(first: Any, seed: int) -> Iterator[Moment]:
-    """The run that began with the moment ``first``, with another seed."""
+def resimulate(first: Any, seed: int) -> Iterator[Moment]:
+    """Return the trajectory with the PBN, start and length of ``first``'s, but another seed."""
     return first.network.trajectory(first.state, first.horizon, seed=seed)
 
 
-def seed_panel(card: Card, first: Moment, load: Callable[[Iterable[Any]], None]) -> widgets.HBox:
-    """Controls that call ``load`` with a new run of a PBN."""
-    given = seed_of(first)
-    seed = widgets.Text("" if given is None else str(given), description="Seed", **NARROW)
-    seed.continuous_update, seed.layout.width = False, "9em"
+def seed_panel(card: Card, first: Moment, load: LoadSteps) -> widgets.HBox:
+    """Return controls that call ``load`` with a new trajectory whenever the seed is changed."""
+    given = integer_seed(first)
+    text = "" if given is None else str(given)
+    seed = widgets.Text(text, description="Seed", continuous_update=False, **COMPACT)
+    seed.layout.width = "9em"
 
     def restart(_: object) -> None:
         card.message.value = ""
         if seed.value.strip().isdecimal():
-            load(rerun(first, int(seed.value)))
+            load(resimulate(first, int(seed.value)))
         else:
             card.say("The seed must be a whole number, such as 7.", "error")
 
-    def another() -> None:
+    def next_seed() -> None:
         seed.value = str(int(seed.value) + 1 if seed.value.strip().isdecimal() else 1)
 
     seed.observe(restart, "value")
-    return row(seed, card.button("Another seed", another))
+    return row(seed, card.button("Another seed", next_seed))
 
 
-def restart_panel(
-    card: Card, problem: Problem, load: Callable[[Iterable[Any]], None]
-) -> widgets.Accordion:
-    """Controls that call ``load`` with a new run of MOMP."""
-    original = as_text(problem.dense(problem.values)) if problem.size <= MOST_TYPED else ""
-    text = widgets.Textarea(
-        original,
-        placeholder="Type or paste a matrix, one row on each line. Leave empty to keep this one.",
-        rows=8,
-        layout={"width": "98%"},
-    )
-    example = widgets.Dropdown(options=["as given", *EXAMPLES], description="Matrix", **NARROW)
-    start = widgets.Dropdown(options=STARTS, description="Start", **NARROW)
-    seed = widgets.BoundedIntText(0, min=0, max=10**6, description="Seed", **NARROW)
-    settings = Settings()
-    is_among = isinstance(problem, Among)
-    keep = widgets.Checkbox(is_among, description="Only the given candidates", indent=False)
+class RestartPanel(widgets.Accordion):
+    """A fold-out panel for running MOMP again, on another matrix or from another start.
 
-    def run_on(P: Matrix) -> Iterable[Any]:
-        among = None
-        if isinstance(problem, Among) and keep.value:
-            if P.shape[0] != problem.size:
-                raise InputError(
-                    f"The candidates are for {problem.size} states, and this matrix has "
-                    f"{P.shape[0]}. Untick “{keep.description}”, or change the matrix."
-                )
-            among = problem.rows[problem.as_listed]
-        return momp_steps(P, start=start.value, seed=seed.value, among=among)
+    ``problem`` is that of the first run. Restart calls ``load`` with the steps of the new run, and
+    any error is shown in ``card``.
+    """
 
-    def pick(change: Any) -> None:
-        settings.reset()
-        settings.reading["normalise"].index = 0
-        text.value = as_text(EXAMPLES[change.new]()) if change.new in EXAMPLES else original
+    def __init__(self, card: Card, problem: Problem, load: LoadSteps) -> None:
+        self._card, self._problem, self._load = card, problem, load
+        is_small = problem.size <= MAX_TYPED_STATES
+        self._given_text = matrix_text(problem.dense(problem.values)) if is_small else ""
+        hint = "Type or paste a matrix, one row on each line. Leave empty to keep this one."
+        self._text = widgets.Textarea(placeholder=hint, rows=8, layout={"width": "98%"})
+        self._text.value = self._given_text
+        example = menu("Matrix", ["as given", *EXAMPLES])
+        example.observe(self._on_example, "value")
+        self._start = menu("Start", STARTS)
+        self._seed = widgets.BoundedIntText(0, min=0, max=10**6, description="Seed", **COMPACT)
+        restart = card.button("Restart", self._restart, button_style="primary")
 
-    def restart() -> None:
-        card.message.value = ""
-        is_as_given = text.value.strip() == original and not settings.reading["normalise"].value
-        if is_as_given or not text.value.strip():
-            load(run_on(problem.as_given()))
+        self._settings = MatrixSettings()
+        card.message.observe(lambda change: self._settings.reveal(change.new), "value")
+        options = list(self._settings.matrix.values())
+        if isinstance(problem, RestrictedProblem):
+            label = "Only the given candidates"
+            self._restrict = widgets.Checkbox(True, description=label, indent=False)
+            options.append(self._restrict)
+
+        rows = [row(example, self._start, self._seed, restart), self._text, row(*options)]
+        super().__init__([widgets.VBox(rows)], titles=["Change the matrix or the start"])
+
+    def _on_example(self, change: Any) -> None:
+        """Write the matrix that was picked into the text box, to be read as probabilities."""
+        self._settings.reset()
+        self._settings.matrix["normalise"].index = 0
+        build = EXAMPLES.get(change.new)
+        self._text.value = matrix_text(build()) if build else self._given_text
+
+    def _restart(self) -> None:
+        """Run MOMP on the matrix in the text box, or on the given one if that was not edited."""
+        self._card.message.value = ""
+        text = self._text.value.strip()
+        holds_counts = self._settings.matrix["normalise"].value
+        if not text or (text == self._given_text and not holds_counts):
+            self._load(self._momp_steps(self._problem.to_sparse()))
             return
-        with worded_by(settings.wording):
-            P = parse_matrix(text.value, **settings.options())
-        with already_warned():
-            steps = run_on(P)
-        load(steps)
+        # Imported here, so that a stepper loads nothing of `files` until a matrix is typed.
+        from ...files.matrices.read import parse_matrix
 
-    card.message.observe(lambda change: settings.reveal(change.new), "value")
-    example.observe(pick, "value")
-    controls = row(example, start, seed, card.button("Restart", restart, button_style="primary"))
-    panel = widgets.VBox([controls, text, row(*settings.reading.values(), *[keep] * is_among)])
-    return widgets.Accordion([panel], titles=["Change the matrix or the start"])
+        with advice_worded_by(self._settings.word_advice):
+            P = parse_matrix(self._text.value, **self._settings.matrix_options())
+        with suppress_warnings():  # parse_matrix has given them
+            steps = self._momp_steps(P)
+        self._load(steps)
+
+    def _momp_steps(self, P: csc_array) -> Iterator[MompStep]:
+        """Start MOMP on ``P``, with the start, seed and candidates that the controls say."""
+        among = None
+        if isinstance(self._problem, RestrictedProblem) and self._restrict.value:
+            if P.shape[0] != self._problem.size:
+                raise InputError(
+                    f"The candidates are for {self._problem.size} states, and this matrix has "
+                    f"{P.shape[0]}. Untick “{self._restrict.description}”, or change the matrix."
+                )
+            among = self._problem.rows[self._problem.as_listed]
+        return momp_steps(P, start=self._start.value, seed=self._seed.value, among=among)

@@ -1,18 +1,26 @@
-"""The stages that every reader shares. Each uses only those before it.
+"""Reading and writing tables, as people and programs really save them.
 
-=========================== ==========================================================
-``source``                  a path or an open file, to bytes, to text
-``cells``, ``times``        what one cell holds
-``split``, ``workbook``     text or a workbook, to a ``Sheet`` of cells that lacks none
-``frames``                  a data frame, to the same
-``arrays``                  the files of NumPy and MATLAB, which hold only numbers
-``formats``                 which of those a file is
-``shape``, ``labels``       what kind of row a row is, and what labels look like
-``table``                   a sheet, to a ``Table``: its body, its header and the rest
-``square``, ``columns``     the labels of a table that holds a matrix, or a time series
-=========================== ==========================================================
+A file is read in stages, each of which uses only those above it. The rules for recognising a
+table's layout are our own heuristics.
 
-A reader narrows the table to the rows and columns that it uses, and ends with ``account``, which
-reports whatever else might be data. So to lose something in silence, a reader would have to claim
-that it used it.
+==================== ===========================================================================
+``source``           gets the bytes of a path or an open file, and decodes them
+``cells``, ``times`` parse one cell: a number, a blank, a missing value, a duration or a date
+``sheet``            defines ``Sheet``, which holds every line of a file as a ``Row`` of cells
+``delimited``        makes a sheet from CSV or other text
+``workbook``         makes a sheet from an ``.xlsx`` workbook
+``data_frames``      makes a sheet from a data frame or nested lists
+``arrays``           loads the files of NumPy and MATLAB, which hold only numbers
+``formats``          recognises a file's format, and calls the right reader (``load_table``)
+``row_kinds``        classifies a row as values, names, units or a title
+``labels``           recognises the labels of states, and matches the rows' to the columns'
+``table``            finds the header and the body in a sheet, giving a ``Table`` (``find_table``)
+==================== ===========================================================================
+
+From there ``files.matrices.layout`` finds the labels of a matrix, and ``files.series.layout`` the
+columns of a time series. ``write`` goes the other way, from rows of cells to a file's bytes.
+
+A reader narrows the table to the rows and columns that it uses. It ends by calling
+``Table.account``, which warns of whatever else might be data. So a row or a column can be lost in
+silence only if a reader marks it as used.
 """

@@ -1,19 +1,22 @@
-"""The names of states, as they stand along the top and side of a table."""
+"""Recognising the labels of states along the top and down the side of a table."""
 
 import re
 from collections import Counter
 
-from ...errors import InputError, listing, warn
-from ...networks.states import state_labels
-from .cells import is_blank, is_word, number
+from ..._formatting import join_words
+from ...errors import InputError, warn
+from ...networks.labels import state_labels
+from .cells import is_blank, is_word, parse_number
+
+Edge = list[str] | None  # the labels along one edge of a table, if it has any
 
 
 def could_be_labels(cells: list[str], alone: bool = False) -> bool:
     """Whether these are names, bit strings or a numbering, rather than probabilities or counts.
 
-    A numbering that stands ``alone``, with none on the other edge, must be in order.
+    ``alone`` says that the table's other edge has no labels. A numbering must then be in order.
     """
-    values = [value for cell in cells if (value := number(cell)) is not None]
+    values = [value for cell in cells if (value := parse_number(cell)) is not None]
     if any(map(is_blank, cells)) or any(value % 1 for value in values):
         return False
     if any(map(is_word, cells)):
@@ -27,44 +30,45 @@ def could_be_labels(cells: list[str], alone: bool = False) -> bool:
     return is_padded or ordered in ([*range(len(cells))], [*range(1, len(cells) + 1)])
 
 
-def direction(labels: list[str] | None) -> str:
-    """ "from" or "to", if every label starts with that word."""
+def direction_word(labels: Edge) -> str:
+    """Return "from" or "to" if every label starts with that word, and otherwise ""."""
     for word in ("from", "to"):
         if labels and all(re.match(rf"(?i){word}[ _:.]+\S", label) for label in labels):
             return word
     return ""
 
 
-def bare(labels: list[str]) -> list[str]:
-    """The labels without a "from" or a "to" that they all start with."""
-    word = direction(labels)
+def without_direction(labels: list[str]) -> list[str]:
+    """Return the labels without a "from" or a "to" that they all start with."""
+    word = direction_word(labels)
     return [label[len(word) + 1 :] for label in labels] if word else labels
 
 
-def _tidied(labels: list[str] | None) -> list[str] | None:
-    """Undo what programs do to labels: R's X00 and [,1], and a spreadsheet's 0 for 00."""
-    if labels is None:
-        return None
-    if direction(labels):
-        return bare(labels)
+def _restore_labels(labels: list[str]) -> list[str]:
+    """Undo what programs do to labels: R's X00, V1 and [,1], and a spreadsheet's 0 for 00."""
+    if direction_word(labels):
+        return without_direction(labels)
     for pattern in (r"X([01]+|\d+)", r"\[,?(\d+),?\]", r"(\d+)\.0*", r"V(\d+)"):
         found = [match[1] for label in labels if (match := re.fullmatch(pattern, label))]
         labels = found if len(found) == len(labels) else labels
     bits = state_labels(len(labels))
     padded = [label.zfill(len(bits[-1])) for label in labels]
-    is_bits = len(labels) & (len(labels) - 1) == 0 and sorted(padded) == list(bits)
+    is_bits = len(labels) & (len(labels) - 1) == 0 and sorted(padded) == list(bits)  # 2**n
     return padded if is_bits else labels
 
 
 def _is_numbering(labels: list[str]) -> bool:
+    """Whether the labels count up from 0 or from 1."""
     return any(labels == [str(i + first) for i in range(len(labels))] for first in (0, 1))
 
 
-def align(
-    top: list[str] | None, side: list[str] | None, size: int
-) -> tuple[tuple[str, ...], list[int]]:
-    """The states' names, and the order in which to take the rows so that they match the top."""
-    edges = [labels for labels in (_tidied(top), _tidied(side)) if labels]
+def align_labels(top: Edge, side: Edge, size: int) -> tuple[tuple[str, ...], list[int]]:
+    """Return the states' names, and the order of the rows that makes the side match the top.
+
+    The names come from an edge that is more than a numbering, if there is one. A numbering from 1
+    is kept unless ``size`` is a power of two. Otherwise the states get their default labels.
+    """
+    edges = [_restore_labels(labels) for labels in (top, side) if labels]
     order = list(range(size))
     for labels in edges:
         [(label, times)] = Counter(labels).most_common(1)
@@ -76,16 +80,16 @@ def align(
             across, down = ([label.casefold() for label in labels] for labels in edges)
         row_of = {label: row for row, label in enumerate(down)}
         shared = [j for j, label in enumerate(across) if label in row_of]
-        odd = listing(repr(label) for label in sorted(set(across) ^ set(down)))
+        lone = join_words(repr(label) for label in sorted(set(across) ^ set(down)))
         if len(shared) == size:
             order = [row_of[label] for label in across]
         elif any(row_of[across[j]] != j for j in shared):
             raise InputError(
-                f"The labels along the top and down the side differ: {odd}. Spell each state's "
+                f"The labels along the top and down the side differ: {lone}. Spell each state's "
                 "label the same way in both places."
             )
         elif shared:
-            warn(f"The labels {odd} are on only one edge. Rows and columns were matched in order.")
+            warn(f"The labels {lone} are on only one edge. Rows and columns were matched in order.")
     named = [labels for labels in edges if not _is_numbering(labels)]
     counted_from_one = [labels for labels in edges if labels[0] == "1" and size & (size - 1)]
     return tuple([*named, *counted_from_one, state_labels(size)][0]), order

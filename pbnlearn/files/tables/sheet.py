@@ -1,19 +1,20 @@
-"""Every line of a file, as a row of cells."""
+"""A sheet: every line of a file as a row of cells, before any meaning is given to them."""
 
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...errors import InputError, listing, warn
+from ..._formatting import join_words
+from ...errors import InputError, warn
 
-MOST_COLUMNS = 4200  # the most states, and some room for labels and margins
-MOST_CELLS = MOST_COLUMNS**2
-MOST_ROWS = 2_000_000
+MAX_TABLE_COLUMNS = 4200  # 4,096 states, and some room for labels and margins
+MAX_TABLE_CELLS = MAX_TABLE_COLUMNS**2
+MAX_TABLE_ROWS = 2_000_000
 
 
 class Row(NamedTuple):
-    """The cells of one line, which is counted from 1."""
+    """The cells of one line of a file, with the line's number (from 1)."""
 
     line: int
     cells: list[str]
@@ -26,25 +27,31 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """Rows of cells. A blank line is a row with none. ``name`` is set for a workbook."""
+    """The rows of a file, in which a blank line is a row with no cells.
+
+    ``separator`` is what stood between the cells of text. ``name`` is set only for a workbook.
+    """
 
     rows: list[Row]
     separator: str = ""
     name: str = ""
 
     def place(self, row: Row, column: int | None = None) -> str:
-        """Name a row, or one cell of it, as the program that wrote the file would."""
+        """Say where a row or one of its cells is, for a message: "line 3, column 2"."""
         where = f"row {row.line}" if self.name else f"line {row.line}"
         where += "" if column is None else f", column {column + 1}"
-        return where + f" of sheet {self.name!r}" * bool(self.name)
+        return f"{where} of sheet {self.name!r}" if self.name else where
 
     def quote(self, row: Row) -> str:
-        """A row's place, and how it begins."""
+        """Say where a row is and how it begins, for a message: "line 3 ('a,b,c')"."""
         text = (self.separator or ",").join(row.cells[:12]).strip(self.separator + ", ")
         return f"{self.place(row)} ({text[:40]!r})"
 
     def describe(self, row: Row, column: int) -> str:
-        """Begin a sentence about one cell. A formula with no value is refused at once."""
+        """Begin a message about one cell: "The cell at line 3, column 2 is 'x'".
+
+        Raises InputError if the cell is a workbook's formula that has never been calculated.
+        """
         cell, place = row.cells[column], self.place(row, column)
         if self.name and cell.startswith("="):
             raise InputError(
@@ -54,22 +61,28 @@ class Sheet:
         return f"The cell at {place} is " + (repr(cell[:40]) if cell else "empty")
 
 
-def collect(rows: Iterable[Row], is_square: bool) -> list[Row]:
-    """Gather rows, and stop at once past a limit. Only a list makes a square table long."""
+def collect_rows(rows: Iterable[Row], is_square: bool) -> list[Row]:
+    """Return the rows as a list, raising InputError as soon as a limit on size is passed.
+
+    Blank rows at the start are dropped, and a run of them becomes one. If a square matrix is wanted
+    (``is_square``), there may be no more rows than the limit on columns, unless they have 3 to 8
+    cells and so could be an edge list.
+    """
     kept: list[Row] = []
-    count = filled = 0
+    n_cells = n_rows = 0
     for row in rows:
         width = len(row.cells)
-        count, filled = count + width, filled + bool(width)
+        n_cells += width
+        n_rows += width > 0
         is_narrow = not is_square or row.is_comment or not width or 3 <= width <= 8
-        most = MOST_ROWS if is_narrow else MOST_COLUMNS
-        if width > MOST_COLUMNS or count > MOST_CELLS or filled > most:
+        max_rows = MAX_TABLE_ROWS if is_narrow else MAX_TABLE_COLUMNS
+        if width > MAX_TABLE_COLUMNS or n_cells > MAX_TABLE_CELLS or n_rows > max_rows:
             raise InputError(
-                f"At line {row.line:,} the table passes the limit of {most:,} rows, "
-                f"{MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells. Use a smaller table, or load "
-                "this one with NumPy or SciPy."
+                f"At line {row.line:,} the table passes the limit of {max_rows:,} rows, "
+                f"{MAX_TABLE_COLUMNS:,} columns or {MAX_TABLE_CELLS:,} cells. Use a smaller "
+                "table, or load this one with NumPy or SciPy."
             )
-        if count > MOST_ROWS:  # a large table keeps one copy of each distinct cell
+        if n_cells > MAX_TABLE_ROWS:  # a large table keeps one copy of each distinct cell
             row.cells[:] = map(sys.intern, row.cells)
         if width or (kept and kept[-1].cells):
             kept.append(row)
@@ -77,6 +90,6 @@ def collect(rows: Iterable[Row], is_square: bool) -> list[Row]:
 
 
 def warn_unused(sheet: Sheet, rows: Iterable[Row], remedy: str) -> None:
-    """Tell of lines that might be data, and were not used."""
+    """Warn that these rows, if there are any, were not used."""
     if places := [sheet.quote(row) for row in sorted(rows)]:
-        warn(f"Not used: {listing(places)}. {remedy}")
+        warn(f"Not used: {join_words(places)}. {remedy}")

@@ -1,1 +1,1 @@
-"""What the methods share: the checked problem, steps and results, the refit, and starts."""
+"""What the methods share: the checked problem, the dictionary, starts, steps and results."""

@@ -1,58 +1,76 @@
 """The candidates that ``among=`` accepts, checked and written as successor arrays."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ...errors import InputError, check_memory, counted, listing, warn
+from ..._formatting import join_words, pluralise
+from ..._typing import IntArray, NetworksLike, VectorLike
+from ..._validation import as_real_array, check_memory
+from ...errors import InputError, warn
 from ...networks.boolean import BooleanNetwork
-from ...networks.matrices import Ints, real_array
-from ...networks.pbn import MOST_CONSTITUENTS, PBN
-from ...networks.states import state_labels
+from ...networks.labels import by_label, label_order, renumbered, state_labels, successors_by_label
+from ...networks.pbn import MAX_CONSTITUENTS, PBN
 
-FEWER = "Give fewer, or leave out among to choose from every network that P allows."
+TOO_MANY_REMEDY = "Give fewer, or leave out among to choose from every network that P allows."
 
 
-def candidate_successors(among: Any, labels: tuple[str, ...]) -> Ints:
-    """One row for each candidate, with the states in the order of ``labels``, which are P's."""
-    size, genes = len(labels), None
-    names = getattr(among, "labels", None)
-    rows: list[Any] = []
-    for k, network in enumerate(_networks(among, size)):
-        _check_room(k + 1, size)
+class HasNetworks(Protocol):
+    """A result that holds Boolean networks, such as that of ``infer_rules``."""
+
+    @property
+    def networks(self) -> Iterable[BooleanNetwork]: ...
+
+
+# NetworksLike covers anything with successors: a result, a step or a single BooleanNetwork.
+CandidatesLike = NetworksLike | Iterable[VectorLike | BooleanNetwork] | PBN | HasNetworks
+
+
+def candidate_successors(among: CandidatesLike, labels: tuple[str, ...]) -> IntArray:
+    """Return the successor array of each candidate, with the states in the order of P's labels."""
+    size = len(labels)
+    order = label_order(state_labels(size), labels)  # from a Boolean network's states to P's
+    genes: tuple[str, ...] = ()  # those of the first Boolean network
+    rows: list[IntArray] = []
+    for k, network in enumerate(_each_candidate(among, labels)):
+        _check_list_memory(k + 1, size)
         if isinstance(network, BooleanNetwork):
-            _check_genes(network, f"Candidate {k}", size)
-            if network.genes != (genes := genes or network.genes):
+            _check_gene_count(network, f"Candidate {k}", size)
+            genes = genes or network.genes
+            if network.genes != genes:
                 raise InputError(
-                    f"Candidate {k} has the genes {listing(network.genes)}, but an earlier one has "
-                    f"{listing(genes)}. Give them all the same genes, in the same order."
+                    f"Candidate {k} has the genes {join_words(network.genes)}, but an earlier one "
+                    f"has {join_words(genes)}. Give them all the same genes, in the same order."
                 )
-            rows.append(_reordered(network.successors, state_labels(size), labels))
+            rows.append(renumbered(network.successors, order))
         else:
-            rows.append(_reordered(_checked_array(network, k, size), names or labels, labels))
+            rows.append(_checked_successors(by_label(network, labels, f"among[{k}]"), k, size))
     if not rows:
         raise InputError("among is empty. Give at least one network, or leave among out.")
     return np.array(rows, dtype=np.intp)
 
 
-def _networks(among: Any, size: int) -> Iterable[Any]:
+def _each_candidate(among: CandidatesLike, labels: tuple[str, ...]) -> Iterable[Any]:
+    """Unpack any form of ``among`` into single candidates, which have yet to be checked."""
+    size = len(labels)
     if isinstance(among, BooleanNetwork):
         return [among]
     if isinstance(among, PBN):
-        if among.n_constituents > MOST_CONSTITUENTS:
+        if among.n_constituents > MAX_CONSTITUENTS:
             raise InputError(
-                f"The PBN in among has more than {MOST_CONSTITUENTS:,} constituent networks, too "
-                f"many to list. {FEWER}"
+                f"The PBN in among has more than {MAX_CONSTITUENTS:,} constituent networks, too "
+                f"many to list. {TOO_MANY_REMEDY}"
             )
-        _check_genes(among, "The PBN in among", size)
-        _check_room(among.n_constituents, size)
+        _check_gene_count(among, "The PBN in among", size)
+        _check_list_memory(among.n_constituents, size)
         if among.flip:
             warn("The PBN in among has random flips. They are not candidates, and were left out.")
         return (network for network, _ in among.constituents())
-    networks = getattr(among, "successors", getattr(among, "networks", among))  # of a result
+    networks = successors_by_label(among, labels, "among")
+    networks = getattr(networks, "networks", networks)  # of inferred rules
     if hasattr(networks, "__array__"):
-        networks = real_array(networks, "among")
+        networks = as_real_array(networks, "among")
     is_list = isinstance(networks, Iterable) and getattr(networks, "ndim", 1) > 0
     if not is_list or isinstance(networks, str | Mapping):
         raise InputError(
@@ -62,48 +80,40 @@ def _networks(among: Any, size: int) -> Iterable[Any]:
     return iter(networks)
 
 
-def _check_room(count: int, size: int) -> None:
-    check_memory(count * (64 * size + 400), f"A list of {count:,} candidates", FEWER)
+def _check_list_memory(count: int, size: int) -> None:
+    """Refuse ``count`` candidates on ``size`` states if they would not fit in memory."""
+    check_memory(count * (64 * size + 400), f"A list of {count:,} candidates", TOO_MANY_REMEDY)
 
 
-def _check_genes(network: BooleanNetwork | PBN, name: str, size: int) -> None:
-    if 2 ** len(network.genes) != size:
+def _check_gene_count(network: BooleanNetwork | PBN, name: str, size: int) -> None:
+    """Refuse a network whose genes do not give it ``size`` states."""
+    genes = network.genes
+    if 2 ** len(genes) != size:
         raise InputError(
-            f"{name} has {counted(len(network.genes), 'gene')} ({listing(network.genes)}), but P "
-            f"has {counted(size, 'state')}. Give networks on P's states: n genes have 2**n."
+            f"{name} has {pluralise(len(genes), 'gene')} ({join_words(genes)}), but P has "
+            f"{pluralise(size, 'state')}. Give networks on P's states: n genes have 2**n."
         )
 
 
-def _checked_array(network: Any, k: int, size: int) -> Ints:
-    if np.ndim(network := np.asanyarray(network, dtype=getattr(network, "dtype", object))) != 1:
+def _checked_successors(network: Any, k: int, size: int) -> IntArray:
+    """Return candidate ``k`` as a successor array on ``size`` states, or refuse it."""
+    # As objects, even lists that are nested unevenly can be converted, and so be refused below.
+    network = np.asanyarray(network, dtype=getattr(network, "dtype", object))
+    if network.ndim != 1:
         raise InputError(
             f"Candidate {k} is not a successor array or a BooleanNetwork. Give a list of those, "
             "even for one network, or give a PBN or an earlier result by itself."
         )
-    array = real_array(network, f"among[{k}]").astype(float)
+    array = as_real_array(network, f"among[{k}]").astype(float)
     if len(array) != size:
         raise InputError(
-            f"Candidate {k} has {counted(len(array), 'successor')}, but P has "
-            f"{counted(size, 'state')}. Give one successor for each state."
+            f"Candidate {k} has {pluralise(len(array), 'successor')}, but P has "
+            f"{pluralise(size, 'state')}. Give one successor for each state."
         )
-    for j in np.flatnonzero((array < 0) | (array >= size) | (array != array.round()))[:1]:
+    is_invalid = (array < 0) | (array >= size) | (array != array.round())
+    if is_invalid.any():
+        j = is_invalid.argmax()
         raise InputError(
             f"Candidate {k} sends state {j} to {array[j]:g}. Give a state from 0 to {size - 1}."
         )
     return array.astype(np.intp)
-
-
-def _reordered(successors: Ints, names: tuple[str, ...], labels: tuple[str, ...]) -> Ints:
-    """Match states by name. Where only one side has named them, they match by position."""
-    if names == labels:
-        return successors
-    place = {label: j for j, label in enumerate(labels)}
-    if len(place) == len(labels) and place.keys() == set(names):
-        code = np.array([place[name] for name in names])
-        return code[successors][np.argsort(code)]
-    if state_labels(len(labels)) not in (names, labels):
-        raise InputError(
-            f"The states of among are {listing(names)}, but those of P are {listing(labels)}. "
-            "To match them by position, pass among=result.successors."
-        )
-    return successors

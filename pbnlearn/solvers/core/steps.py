@@ -1,4 +1,4 @@
-"""What one iteration leaves behind, and the loop that runs a generator to its end."""
+"""The record of one iteration, the reasons to stop, and the loop that runs a method to its end."""
 
 import sys
 import time
@@ -9,35 +9,45 @@ from typing import Protocol, TypeVar
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...errors import counted
-from ...networks.matrices import Floats, Ints, Matrix, check_dense
+from ..._formatting import format_norm, pluralise
+from ..._typing import FloatArray, IntArray
 from .problem import Problem
-from .results import Decomposition, small
+from .results import Decomposition
 
-CONVERGED = "the best possible fit was reached"  # within the dictionary, that is
-BEST_AMONG = "the best possible fit among the candidates was reached"
-SETTLED = "the weights settled at a local minimum"
+# The values of stop_reason that several methods share. The first three count as convergence.
+CONVERGED = "the best possible fit was reached"  # by networks of the dictionary
+CONVERGED_AMONG_CANDIDATES = "the best possible fit among the candidates was reached"
+LOCAL_MINIMUM = "the weights settled at a local minimum"
 OUT_OF_ITERATIONS = "max_iter was reached before the best possible fit"
 INTERRUPTED = "the run was interrupted"
+
 Result = TypeVar("Result", covariant=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Step:
-    """A mixture of networks, as it stood after one iteration.
+    """A mixture of networks as it stood after one iteration, with read-only arrays.
 
     Attributes
     ----------
-    iteration : counted from 1.
-    weights : one for each row of ``successors``. Some may be zero.
-    residual_norm : the Frobenius distance from the mixture to P.
-    stop_reason : ``None``, except on the last step.
+    problem : Problem
+        P after checking, stored by its nonzero entries. It is for the package's own use.
+    iteration : int
+        Counted from 1.
+    networks : ndarray, shape (K, M)
+        The networks, as positions among those entries. Use ``successors`` to read them.
+    weights : ndarray, shape (K,)
+        One for each row of ``successors``. Some may be 0.
+    residual_norm : float
+        The Frobenius distance from the mixture to P.
+    stop_reason : str or None
+        Why the run ended. It is ``None`` on every step but the last.
     """
 
     problem: Problem
     iteration: int
-    networks: Ints  # as positions in problem.values
-    weights: Floats
+    networks: IntArray
+    weights: FloatArray
     residual_norm: float
     stop_reason: str | None
 
@@ -49,32 +59,55 @@ class Step:
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}(iteration {self.iteration}, "
-            f"{counted(int(np.count_nonzero(self.weights)), 'network')}, "
-            f"residual norm {small(self.residual_norm)})"
+            f"{pluralise(int(np.count_nonzero(self.weights)), 'network')}, "
+            f"residual norm {format_norm(self.residual_norm)})"
         )
 
     @property
-    def successors(self) -> Ints:
-        """The networks as successor arrays, one in each row."""
+    def labels(self) -> tuple[str, ...]:
+        """The names of the states."""
+        return self.problem.labels
+
+    @property
+    def successors(self) -> IntArray:
+        """The networks as successor arrays: network ``k`` sends state ``j`` to entry ``[k, j]``."""
         return self.problem.rows[self.networks]
 
     @property
-    def fit(self) -> Floats:
-        """The mixture's value at each entry that P, or a given candidate, uses."""
+    def fit(self) -> FloatArray:
+        """The mixture's value at each entry that P or a given candidate uses, column by column."""
         return self.problem.mix(self.networks, self.weights)
 
-    def residual(self, *, sparse: bool = False) -> Matrix:
-        """P less the mixture, as a matrix. Above 16,384 states it must be sparse."""
-        problem, entries = self.problem, self.problem.values - self.fit
+    def residual(self, *, sparse: bool = False) -> FloatArray | csc_array:
+        """Return P minus the mixture, as a matrix.
+
+        Parameters
+        ----------
+        sparse : bool, default False
+            Return a SciPy sparse array. Above 16,384 states this must be true.
+
+        Returns
+        -------
+        ndarray or scipy.sparse.csc_array, shape (M, M)
+            Positive where the mixture gives a transition too little probability.
+        """
+        problem = self.problem
+        entries = problem.values - self.fit
         if sparse:
-            return csc_array((entries, (problem.rows, problem.columns)), (problem.size,) * 2)
-        check_dense(problem.size)
+            return csc_array((entries, (problem.rows, problem.columns)), shape=(problem.size,) * 2)
         return problem.dense(entries)
 
     def result(self) -> Decomposition:
-        """This step's mixture, tidied into a result."""
+        """Return the mixture at this step as a result.
+
+        Returns
+        -------
+        Decomposition
+            The networks of positive weight, heaviest first. Before the last step of a run, it
+            has ``converged=False``.
+        """
         reason = self.stop_reason or INTERRUPTED
-        converged = reason in (CONVERGED, BEST_AMONG, SETTLED)
+        converged = reason in (CONVERGED, CONVERGED_AMONG_CANDIDATES, LOCAL_MINIMUM)
         return Decomposition.of(self.problem, self.networks, self.weights, converged, reason)
 
 
@@ -82,17 +115,22 @@ class HasResult(Protocol[Result]):
     """Any kind of step at which a run can be stopped."""
 
     def result(self) -> Result:
-        """The answer so far."""
+        """Return the answer so far."""
 
 
-def run(steps: Iterator[HasResult[Result]], progress: bool = False) -> Result:
-    """Run ``steps`` to the end. An interrupt (Ctrl-C) returns the latest result instead."""
-    last, shown = next(steps), 0.0
+def run_to_end(steps: Iterator[HasResult[Result]], progress: bool = False) -> Result:
+    """Run ``steps`` to the end, and return the last one's result.
+
+    An interrupt (Ctrl-C) after the first step returns the latest result instead. With
+    ``progress``, the latest step is shown on standard error, at most five times a second.
+    """
+    last = next(steps)
+    time_shown = 0.0
     try:
         for last in steps:
-            if progress and time.monotonic() > shown + 0.2:
+            if progress and time.monotonic() > time_shown + 0.2:
                 print(f"\r{last!r:<79}", end="", file=sys.stderr, flush=True)
-                shown = time.monotonic()
+                time_shown = time.monotonic()
     except KeyboardInterrupt:
         print(f"\nInterrupted. Returning the result of {last!r}.", file=sys.stderr)
     else:

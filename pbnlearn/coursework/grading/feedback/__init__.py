@@ -1,0 +1,1 @@
+"""The HTML pages for students and markers."""

@@ -1,0 +1,158 @@
+"""Which rows of a time series follow one another: its runs, its times and its gaps."""
+
+from collections import Counter
+from itertools import groupby
+from unicodedata import normalize
+
+import numpy as np
+
+from ..._formatting import join_words, pluralise
+from ..._typing import FloatArray, IntArray
+from ...errors import InputError, advise_option, warn
+from ..tables.cells import is_missing, is_text, parse_number
+from ..tables.times import SECONDS_PER_DAY, parse_datetime, parse_duration
+from .layout import Columns
+
+STEP_TOL = 0.11  # an interval within this fraction of a step is one step, so months all count
+
+
+def run_numbers(table: Columns, columns: list[int]) -> IntArray:
+    """Return each row's run, numbered from 0. Together, ``columns`` name the runs."""
+    keys = zip(*(_run_labels(table, k) for k in columns), strict=True)
+    numbers: dict[tuple[str, ...], int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def _run_labels(table: Columns, k: int) -> list[str]:
+    """Return the labels in a column of runs. 1.0 is the same as 1, and empty means "as above"."""
+    cells = table.cells[k]
+    labels = {cell: cell if is_text(cell) else str(parse_number(cell)) for cell in set(cells)}
+    if missing := list(filter(is_missing, labels)):
+        raise InputError(f"{table.describe(cells.index(missing[0]), k)}. Name its run.")
+    normalised = {cell: _normalised(cell) for cell in labels if is_text(cell)}
+    spellings = Counter(normalised.values())
+    if similar := sorted(cell for cell in normalised if spellings[normalised[cell]] > 1):
+        warn(
+            f"{table.describe(cells.index(similar[0]), k)}. The runs {join_words(similar)} differ "
+            "only in how they are typed, and were kept apart. If they are one, type them alike."
+        )
+    label = ""
+    return [label := labels[cell] if cell else label for cell in cells]
+
+
+def _normalised(label: str) -> str:
+    """Remove differences of case, spacing and Unicode form, and any final full stop."""
+    return " ".join(normalize("NFKC", label).casefold().split()).rstrip(".")
+
+
+def parse_times(table: Columns, k: int, day_first: bool | None) -> FloatArray:
+    """Return the times in column ``k``: in seconds if they are dates, clock times or have units.
+
+    If dates can be read with either the day or the month first, the shorter span is taken.
+    """
+    cells = table.cells[k]
+    distinct = list(dict.fromkeys(cells))
+    if parse_datetime(distinct[0]) is None and parse_datetime(distinct[0], False) is None:
+        lookups = [{cell: parse_duration(cell) for cell in distinct}]
+    else:
+        if day_first is None and distinct[0].count(".") > 1:
+            day_first = True  # 1.3.2020 always has the day first
+        orders = [True, False] if day_first is None else [day_first]
+        lookups = [{cell: parse_datetime(cell, order) for cell in distinct} for order in orders]
+    readings = [np.array([lookup[cell] for cell in cells], dtype=float) for lookup in lookups]
+    valid = [times for times in readings if (np.abs(times) < 1e100).all()]  # NaN fails this too
+    if not valid:  # report the cell that stopped the reading that got furthest
+        i = max(int((np.abs(times) < 1e100).argmin()) for times in readings)
+        raise InputError(f"{table.describe(i, k)}, which is not a time. Write a number or a date.")
+    times = min(valid, key=np.ptp)
+    if len(valid) == 2 and (valid[0] != valid[1]).any():
+        warn(
+            f"{table.describe(int((valid[0] != valid[1]).argmax()), k)}, which could have the day "
+            f"or the month first. The {'day' if times is valid[0] else 'month'} was taken to be "
+            f"first. To choose, {advise_option('day_first', True, False)}."
+        )
+    return times
+
+
+def unwrap_midnight(times: FloatArray, table: Columns, k: int) -> FloatArray:
+    """Add a day wherever a clock time with no date goes back, if that makes a usual interval."""
+    gaps = np.diff(times)
+    if ":" not in table.cells[k][0] or times.max() >= SECONDS_PER_DAY or not (gaps > 0).any():
+        return times
+    usual_gap = _commonest_gap(gaps[gaps > 0])
+    wraps = (gaps < 0) & np.isclose(gaps + SECONDS_PER_DAY, usual_gap, rtol=0.1)
+    if wraps.any():
+        warn(
+            f"{table.describe(int(wraps.argmax()) + 1, k)}, which was taken to be on the next day. "
+            "If it starts a new run, add a column called run."
+        )
+    return times + SECONDS_PER_DAY * np.append(0, wraps.cumsum())
+
+
+def _commonest_gap(gaps: FloatArray) -> float:
+    """Return the commonest interval, ignoring differences of a millionth of the median."""
+    scale = np.median(gaps)
+    ratios, counts = np.unique((gaps / scale).round(6), return_counts=True)
+    return float(ratios[counts.argmax()] * scale)
+
+
+def find_transitions(
+    table: Columns, runs: IntArray | None, times: FloatArray | None, step: float | str | None
+) -> tuple[IntArray, IntArray]:
+    """Return each row's run, and the pairs of rows that are one step apart in a run."""
+    count = len(table.cells[0])
+    if runs is None:
+        runs = _infer_runs(table, times)
+    elif times is None:
+        # Runs are numbered as they appear, so the n-th block is run n unless one has resumed.
+        block_starts = [next(rows) for _, rows in groupby(range(count), runs.item)]
+        if resumed := [i for n, i in enumerate(block_starts) if runs[i] < n]:
+            warn(
+                f"At {table.place(resumed[0])} an earlier run comes back, and was taken to go on "
+                "from where it stopped. To confirm that, add a column called time; or give it a "
+                "new name."
+            )
+    if alone := np.flatnonzero(np.bincount(runs)[runs] == 1).tolist():
+        warn(
+            f"Not used: {join_words(map(table.place, alone))}, each alone in its run. "
+            "If that is a slip, correct its run or its time."
+        )
+    order = np.lexsort((np.arange(count) if times is None else times, runs))
+    pairs = np.column_stack([order[:-1], order[1:]])
+    pairs = pairs[runs[pairs[:, 0]] == runs[pairs[:, 1]]]
+    if times is None or not len(pairs):
+        return runs, pairs
+    gaps = times[pairs[:, 1]] - times[pairs[:, 0]]
+    if (gaps == 0).any():
+        place = table.place(pairs[gaps == 0, 1][0])
+        raise InputError(f"At {place} a run has the same time twice. Give each run its own name.")
+    length = step if isinstance(step, int | float) else _commonest_gap(gaps)
+    is_step = (np.abs(gaps - length) <= STEP_TOL * length) | (step == "any")
+    if step is None and not is_step.all():
+        warn(
+            f"Left out: {pluralise(int((~is_step).sum()), 'interval')} not of the commonest "
+            f"length, {length:g}. The first ends at {table.place(pairs[~is_step, 1].min())}. To "
+            f"count every interval as one step, {advise_option('step', 'any')}."
+        )
+    return runs, pairs[is_step]
+
+
+def _infer_runs(table: Columns, times: FloatArray | None) -> IntArray:
+    """Return each row's run, for a table that has no column of runs.
+
+    A run ends where the time stops rising or, with no times, at a break in the table.
+    """
+    is_start = np.zeros(len(table.cells[0]), dtype=bool)
+    if times is None:
+        is_start[table.breaks] = True
+        if is_start[1:].all():  # the file is merely double-spaced
+            is_start[:] = False
+        return is_start.cumsum()
+    is_start[1:] = np.diff(times) <= 0
+    if is_start.any() and len(np.unique(times)) == len(times):
+        warn(
+            f"At {table.place(int(is_start.argmax()))} the time goes back. No time comes twice, so "
+            "the rows were sorted into one run. If they are several, add a column called run."
+        )
+        is_start[:] = False
+    return is_start.cumsum()

@@ -1,0 +1,1 @@
+"""Maximum-likelihood networks from counted transitions."""

@@ -1,0 +1,1 @@
+"""Logical rules from a time series, by expectation maximisation (EM)."""

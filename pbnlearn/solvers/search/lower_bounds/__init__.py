@@ -1,0 +1,1 @@
+"""Lower bounds on the number of networks in an exact mixture."""

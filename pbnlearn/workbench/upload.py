@@ -1,0 +1,82 @@
+"""An Upload button that sends its file in pieces.
+
+ipywidgets' FileUpload sends one message, and a Jupyter server drops any over 10 MiB without a word.
+Here ``upload.js`` puts each piece in a hidden text box, as JSON, and waits for Python's reply in
+the same box: an empty string asks for the next piece, and "stop" ends the upload.
+"""
+
+import json
+from base64 import b64decode
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+from traitlets import Unicode
+
+from ..display.views.frames import STATIC_DIR
+from ..files.tables.formats import MAX_FILE_BYTES
+
+
+class Channel(widgets.Text):
+    """The hidden text box. Unlike an ordinary one, it does not echo each piece to the browser."""
+
+    value = Unicode().tag(sync=True, echo_update=False)
+
+
+class Upload(widgets.HBox):
+    """A button that asks for a file and uploads it.
+
+    It calls ``on_start(name)``, and then either ``on_finish(name, data)`` or ``on_error(message)``.
+    """
+
+    def __init__(
+        self,
+        on_start: Callable[[str], None],
+        on_finish: Callable[[str, bytes], None],
+        on_error: Callable[[str], None],
+    ) -> None:
+        script = escape(STATIC_DIR.joinpath("upload.js").read_text(encoding="utf-8"))
+        button = widgets.HTML(
+            f'<button type="button" class="jupyter-button" onclick="{script}">Upload</button>'
+            "<output></output>"
+        )
+        self._channel = Channel(layout={"display": "none"})
+        super().__init__([button, self._channel])
+        self.add_class("pbn-upload")
+        self._on_start, self._on_finish, self._on_error = on_start, on_finish, on_error
+        self._received = bytearray()
+        self._channel.observe(self._on_message, "value")
+
+    def _on_message(self, change: Any) -> None:
+        """Receive a piece and reply to it. Our own replies, which are not JSON, are ignored."""
+        if change.new.startswith("{"):
+            wants_more = False
+            try:
+                wants_more = self._add_piece(**json.loads(change.new))
+            finally:
+                if not wants_more:
+                    self._received.clear()
+                self._channel.value = "" if wants_more else "stop"
+
+    def _add_piece(self, name: str, size: int, at: int, data: str) -> bool:
+        """Add one piece of a file of ``size`` bytes, and return whether more are wanted.
+
+        The piece starts at byte ``at``, and ``data`` holds it in base64.
+        """
+        if at == 0:
+            self._received.clear()
+            self._on_start(name)
+        if size > MAX_FILE_BYTES:
+            self._on_error(
+                f"{name} is over the limit of {MAX_FILE_BYTES >> 20} MB, and was not read. If most "
+                "entries are 0, upload a list with the columns from, to and probability."
+            )
+        elif at != len(self._received):
+            self._on_error(f"{name} did not arrive whole, and was not read. Upload it again.")
+        else:
+            self._received += b64decode(data)
+            if len(self._received) < size:
+                return True
+            self._on_finish(name, bytes(self._received))
+        return False
