@@ -16,7 +16,9 @@ bibtex_bibfiles: [book/references.bib]
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.autosummary
     - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
     - sphinx_exercise
     - sphinx_proof
     - sphinx-mathjax-offline
@@ -26,6 +28,8 @@ sphinx:
     glossary_links: tools
     run_links: tools
   config:
+    add_module_names: false
+    autosummary_generate: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: round

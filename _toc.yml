@@ -27,6 +27,20 @@ parts:
       - file: book/formats
       - file: book/performance
       - file: book/api
+        sections:
+          - file: book/api-networks
+          - file: book/api-markov
+          - file: book/api-pursuit
+          - file: book/api-sparsest
+          - file: book/api-baselines
+          - file: book/api-theory
+          - file: book/api-inference
+          - file: book/api-files
+          - file: book/api-widgets
+          - file: book/api-plots
+          - file: book/api-examples
+          - file: book/api-coursework
+          - file: book/api-errors
       - file: book/paper-notes
       - file: book/bibliography
       - file: genindex

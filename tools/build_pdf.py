@@ -29,7 +29,8 @@ FOOT = '<div style="font:9px sans-serif;width:100%;text-align:center" class="pag
 def page_names() -> list[str]:
     """The pages in order. The index is left out, since a PDF can be searched."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
-    files = [chapter["file"] for part in toc["parts"] for chapter in part["chapters"]]
+    chapters = [chapter for part in toc["parts"] for chapter in part["chapters"]]
+    files = [page["file"] for c in chapters for page in [c, *c.get("sections", [])]]
     return [toc["root"], *(name for name in files if name != "genindex")]
 
 

@@ -22,7 +22,7 @@ def glossary_terms(page: Path) -> dict[str, str]:
 def link_terms(app: Sphinx, tree: nodes.document) -> None:
     """Wrap each bold term in a reference, after a target that the index points to."""
     entries = app.env.domaindata["index"]["entries"].setdefault(app.env.docname, [])
-    if app.env.docname == "book/api":
+    if app.env.docname.startswith("book/api"):
         entries.clear()  # the names of functions would swamp the field's words
     if not app.env.docname.startswith("notebooks/"):
         return

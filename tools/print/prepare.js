@@ -32,7 +32,7 @@ async () => {
   }
 
   // Results and solutions are unfolded. The code that only draws a figure is left out.
-  all(".tag_hide-input details.hide, .headerlink, .pbn-launch, .copybtn, .toggle-button").forEach((e) => e.remove());
+  all(".tag_hide-input details.hide, .headerlink, .viewcode-link, .pbn-launch, .copybtn, .toggle-button").forEach((e) => e.remove());
   for (const cell of all(".tag_hide-cell:has(figure)")) all(".cell_input", cell).forEach((e) => e.remove());
   all("details").forEach((fold) => (fold.open = true));
   all(".dropdown").forEach((box) => box.classList.remove("dropdown", "toggle", "toggle-hidden"));
