@@ -5,9 +5,11 @@ PYTHON ?= $(shell for p in python3.11 python3.12 python3.13 python3.14 python3 p
 BIN := .venv/bin
 READY := .venv/.installed
 SITE := _build/html/lite/index.html
-PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+OLDEST := _build/minimums
+IN_PARALLEL := --numprocesses 2 --dist loadfile --no-loadscope-reorder
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: book serve pdf test test-browser test-lite lab lint notebooks coursework bench install-check clean
+.PHONY: book serve pdf test test-rounding test-minimums test-browser test-lite lab lint notebooks coursework bench install-check clean
 
 book: $(READY)  ## build the book, with warnings as errors; PYODIDE=folder puts Pyodide in the site
 	OMP_NUM_THREADS=1 $(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
@@ -23,6 +25,18 @@ pdf: $(SITE)  ## print the book to _build/pbnlearn.pdf; needs Chromium
 test: $(READY)  ## run the tests, the docstring examples and every notebook
 	$(PYTEST) --ignore tests/browser
 
+test-rounding: $(READY)  ## run them again with the last bits disturbed; DISTURB=2 is another way
+	DISTURB=$(or $(DISTURB),1) PYTHONPATH="$(CURDIR)/tests/rounding/site" $(PYTEST) \
+		--ignore tests/browser --ignore tests/rounding --ignore tests/test_guards.py
+
+test-minimums: $(READY)  ## run the package's tests on the oldest dependencies that it allows
+	$(BIN)/python -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet $$($(BIN)/python tools/minimum_versions.py) -e . \
+		pytest pytest-xdist nbval pandas quantecon scikit-learn
+	OMP_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest $(IN_PARALLEL) pbnlearn tests \
+		--ignore tests/browser --ignore tests/rounding --ignore tests/test_versions.py \
+		--ignore tests/test_reference.py
+
 test-browser: $(READY)  ## drive the built book and JupyterLab in Chromium
 	$(PYTEST) tests/browser
 
@@ -32,10 +46,11 @@ test-lite: $(READY)  ## drive Python in the browser; needs npm. CHAPTERS=all run
 lab: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/notebooks
 
-lint: $(READY)  ## check style everywhere, and types in the source
+lint: $(READY)  ## check style everywhere, and types and docstrings in the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check pbnlearn tests tools
 	$(BIN)/mypy
+	$(BIN)/python tools/check_docstrings.py
 
 notebooks: $(READY)  ## run the chapters again and store their outputs
 	$(BIN)/python tools/refresh_notebooks.py notebooks/*.ipynb notebooks/coursework/source/*/*.ipynb
