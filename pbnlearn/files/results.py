@@ -10,6 +10,7 @@ import numpy as np
 
 from .._formatting import join_words
 from ..errors import InputError, collect_warnings, warn
+from ..networks.boolean import BooleanNetwork
 from ..solvers.core.results import Decomposition, LikeliestDecomposition, SparsestDecomposition
 from .atomic_write import Target, write_files
 from .tables.cells import parse_number
@@ -17,7 +18,7 @@ from .tables.delimited import UnreadableRowError, read_rows
 from .tables.formats import MAX_FILE_BYTES, ZIP_SIGNATURE, refuse_if_damaged, unpacked_size
 from .tables.source import Source, decode, read_bytes
 from .tables.workbook import open_workbook, worksheet_rows
-from .tables.write import MAX_WORKBOOK_CELLS, Rows, damaged_line, state_names, table_bytes
+from .tables.write import MAX_WORKBOOK_CELLS, Rows, state_names, table_bytes
 
 if TYPE_CHECKING:
     from ..inference.from_series.result import InferredRules
@@ -35,13 +36,16 @@ _RUN_FIELDS: dict[str, Callable[[str], object]] = {
 }
 _YES_NO = {"yes": True, "no": False}  # in the row that says which columns are unsettled
 
+# The fields that every row of inferred rules repeats.
+_RULES_FIELDS = ("noise", "transitions", "log_likelihood", "stop_reason")
+
 
 def result_rows(result: "Decomposition | InferredRules") -> Rows:
     """Yield a header, then a row for each network: its weight, successors and the run's fields."""
-    from ..inference.from_series import saving  # not at the top, since it imports this folder
+    from ..inference.from_series.result import InferredRules  # here, since it imports this folder
 
-    if isinstance(result, saving.InferredRules):
-        yield from saving.rule_rows(result)
+    if isinstance(result, InferredRules):
+        yield from _rule_rows(result)
         return
     if not isinstance(result, Decomposition):
         raise InputError(f"{result!r:.60} is not a result. Give what a solver returned.")
@@ -142,9 +146,7 @@ def read_result(path: Source) -> "Decomposition | InferredRules":
             raise InputError("Line 1 does not start with 'weight'. Give a file from write_result.")
         first_words = [heading.partition(" ")[0] for heading in rows[0]]
         if "next" in first_words and "from" not in first_words:
-            from ..inference.from_series.saving import rules_from_rows
-
-            result: Decomposition | InferredRules = rules_from_rows(rows[0], rows[1:])
+            result: Decomposition | InferredRules = _rules_from_rows(rows[0], rows[1:])
         else:
             result = _decomposition_from_rows(rows[0], rows[1:])
         if abs((total := result.weights.sum()) - 1) > 1e-6:
@@ -162,7 +164,7 @@ def _text_rows(text: str) -> list[list[str]]:
     try:
         return [[cell.strip() for cell in cells] for _, cells in rows]
     except UnreadableRowError as error:
-        raise damaged_line(error.line) from None
+        raise _damaged_line(error.line) from None
 
 
 def _workbook_rows(data: bytes) -> list[list[str]]:
@@ -190,7 +192,7 @@ def _decomposition_from_rows(header: list[str], rows: list[list[str]]) -> Decomp
     index = {f"to {label}": i for i, label in enumerate(labels)}
     columns = {key: header.index(key) for key in _RUN_FIELDS if key in header}
     if not labels or len(index) < len(labels):
-        raise damaged_line(1)
+        raise _damaged_line(1)
     used = {0, *states, *columns.values()}
     weights, successors = [], []
     run: dict[str, Any] = {}  # the run's fields, as the first network's row gives them
@@ -210,9 +212,9 @@ def _decomposition_from_rows(header: list[str], rows: list[list[str]]) -> Decomp
             successors.append([index[row[j]] for j in states])
             found = {key: _RUN_FIELDS[key](row[j]) for key, j in columns.items()}
         except (LookupError, ValueError):
-            raise damaged_line(line) from None
+            raise _damaged_line(line) from None
         if (weight := parse_number(row[0])) is None or not weight > 0:
-            raise damaged_line(line)
+            raise _damaged_line(line)
         weights.append(weight)
         run = run or found
         for key, j in columns.items():
@@ -221,7 +223,7 @@ def _decomposition_from_rows(header: list[str], rows: list[list[str]]) -> Decomp
     if unused:
         warn(f"Not read as part of the result: {join_words(unused.values())}.")
     if not weights:
-        raise damaged_line(2)
+        raise _damaged_line(2)
     kind: type[Decomposition] = SparsestDecomposition if "lower_bound" in run else Decomposition
     if "stray" in run:
         if unsettled is None:
@@ -232,4 +234,55 @@ def _decomposition_from_rows(header: list[str], rows: list[list[str]]) -> Decomp
     try:
         return kind(np.array(weights)[order], np.array(successors)[order], labels=labels, **run)
     except TypeError:  # the column of some field is missing
-        raise damaged_line(1) from None
+        raise _damaged_line(1) from None
+
+
+def _rule_rows(result: "InferredRules") -> Rows:
+    """Yield a header, and then each network's weight and rules.
+
+    "next" before a gene and "is" before a rule keep a spreadsheet from taking SEPT2 for a date.
+    """
+    yield ["weight", *(f"next {gene}" for gene in result.genes), *_RULES_FIELDS]
+    for weight, network in zip(result.weights.tolist(), result.networks, strict=True):
+        rules = [f"is {rule}" for rule in network.rules.values()]
+        yield [weight, *rules, *(getattr(result, name) for name in _RULES_FIELDS)]
+
+
+def _rules_from_rows(header: list[str], rows: list[list[str]]) -> "InferredRules":
+    """Rebuild the result that :func:`_rule_rows` wrote, even if its rows have been sorted since."""
+    from ..inference.from_series.result import InferredRules
+
+    genes = {h.removeprefix("next "): j for j, h in enumerate(header) if h.startswith("next ")}
+    used = {0, *genes.values(), *(header.index(name) for name in _RULES_FIELDS if name in header)}
+    filled = {j for row in [header, *rows] for j, cell in enumerate(row) if cell}
+    if extra := sorted(j + 1 for j in filled - used):
+        warn(f"Not read as part of the result: column {join_words(extra)}.")
+    found, shared = [], set()
+    for line, row in enumerate(rows, 2):
+        if not any(cell for j, cell in enumerate(row) if j in used):
+            continue
+        try:
+            *numbers, stop_reason = [row[0], *(row[header.index(name)] for name in _RULES_FIELDS)]
+            weight, noise, transitions, log_likelihood = map(parse_number, numbers)
+            network = BooleanNetwork({g: row[j].removeprefix("is ") for g, j in genes.items()})
+            if weight is None or noise is None or transitions is None or log_likelihood is None:
+                raise ValueError("a number is missing")
+            shared.add((noise, int(transitions), log_likelihood, stop_reason))
+            if len(shared) > 1 or len(network.genes) > len(genes):
+                raise ValueError("the row disagrees with the others, or names an unknown gene")
+            if weight <= 0 or not 0 <= noise <= 0.5:
+                raise ValueError("a number is out of range")
+        except (LookupError, ValueError, OverflowError):
+            raise _damaged_line(line) from None
+        found.append((weight, network))
+    if not found:
+        raise InputError("The file has a header but no network. Write it again.")
+    weights, networks = zip(*sorted(found, key=lambda pair: -pair[0]), strict=True)
+    return InferredRules(list(networks), np.array(weights), *shared.pop())
+
+
+def _damaged_line(line: int) -> InputError:
+    """Return the error for a line (counted from 1) of a saved result that cannot be read back."""
+    return InputError(
+        f"Line {line} is not as write_result wrote it. Restore it, or write the file again."
+    )

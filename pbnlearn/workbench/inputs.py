@@ -19,8 +19,7 @@ from .._validation import as_real_array
 from ..errors import InputError, advise_option, collect_warnings, suppress_warnings, warn
 from ..files.matrices.edge_list import as_edge_list
 from ..files.matrices.layout import labelled_square
-from ..files.matrices.read import read_matrix
-from ..files.matrices.read_counts import read_counts
+from ..files.matrices.read import read_counts, read_matrix
 from ..files.series.layout import BIT_SPELLINGS, is_run_or_time
 from ..files.series.read import count_transitions, read_series
 from ..files.tables.formats import MAX_FILE_BYTES, load_table

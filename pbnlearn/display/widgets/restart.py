@@ -1,5 +1,6 @@
 """The stepper's panels for starting again: MOMP on another matrix or start, a PBN on a new seed."""
 
+import io
 from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral
 from typing import Any
@@ -121,11 +122,11 @@ class RestartPanel(widgets.Accordion):
             self._load(self._momp_steps(self._problem.to_sparse()))
             return
         # Imported here, so that a stepper loads nothing of `files` until a matrix is typed.
-        from ...files.matrices.read import parse_matrix
+        from ...files.matrices.read import read_matrix
 
         with advice_worded_by(self._settings.word_advice):
-            P = parse_matrix(self._text.value, **self._settings.matrix_options())
-        with suppress_warnings():  # parse_matrix has given them
+            P = read_matrix(io.StringIO(self._text.value), **self._settings.matrix_options())
+        with suppress_warnings():  # read_matrix has given them
             steps = self._momp_steps(P)
         self._load(steps)
 

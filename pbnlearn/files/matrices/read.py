@@ -1,7 +1,6 @@
-"""Reading a transition matrix from a file or from typed text."""
+"""Reading a matrix from a file: as transition probabilities, or as the counts that were written."""
 
-import io
-from typing import Any, Literal
+from typing import Literal
 
 from scipy.sparse import csc_array
 
@@ -93,6 +92,21 @@ def read_matrix(
     return P if sparse else LabelledMatrix.of(P.toarray(order="C"), entries.labels)
 
 
-def parse_matrix(text: str, **options: Any) -> LabelledMatrix | csc_array:
-    """Read a matrix that was typed or pasted. The options are those of :func:`read_matrix`."""
-    return read_matrix(io.StringIO(text), **options)
+def read_counts(
+    path: Source, normalise: str | None = None, decimal: str | None = None, name: str | None = None
+) -> csc_array:
+    """Return a file's counts, with a column for each state left and their names in ``.labels``.
+
+    The options are those of ``read_matrix``, except that ``normalise`` only says which axis is the
+    state being left. It is required unless the file is a list with the headings from and to.
+    """
+    entries = read_entries(path, decimal, name)
+    if (entries.values.data % 1).any():
+        raise InputError("Likelihood needs counts, which are whole numbers. Use another method.")
+    axis = "columns" if entries.is_headed_list else normalise
+    if not axis:
+        remedy = advise_option("normalise", *AXES)
+        raise InputError(f"Likelihood needs counts. If these are, {remedy}.")
+    counts = csc_array(entries.values.T if axis == "rows" else entries.values)
+    counts.labels = entries.labels
+    return counts

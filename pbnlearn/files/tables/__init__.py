@@ -21,6 +21,6 @@ From there ``files.matrices.layout`` finds the labels of a matrix, and ``files.s
 columns of a time series. ``write`` goes the other way, from rows of cells to a file's bytes.
 
 A reader narrows the table to the rows and columns that it uses. It ends by calling
-``Table.account``, which warns of whatever else might be data. So a row or a column can be lost in
-silence only if a reader marks it as used.
+``Table.warn_unused``, which warns of whatever else might be data. So a row or a column can be lost
+in silence only if a reader marks it as used.
 """

@@ -60,13 +60,6 @@ def table_bytes(rows: Rows, path: Path, endings: str = ".csv, .tsv or .xlsx") ->
     return data
 
 
-def damaged_line(line: int) -> InputError:
-    """Return the error for a line (counted from 1) of a saved result that cannot be read back."""
-    return InputError(
-        f"Line {line} is not as write_result wrote it. Restore it, or write the file again."
-    )
-
-
 def _workbook_bytes(rows: Rows) -> bytes:
     """Return an ``.xlsx`` file of one sheet, whose first row and column stay in view."""
     import openpyxl  # it is slow to load, and few runs need it
