@@ -48,13 +48,13 @@ def _descent_iterations(listed: ListedProblem, alpha: float, lam: float) -> Iter
     support = np.arange(N)  # the networks that are still in use
     # The objective is divided by 1 + lam, so that no lam is too large to work with.
     entropy_factor, penalty_factor = 1 / (1 + lam), lam / (1 + lam)
-    for k in range(1, listed.max_iter + 1):
+    while not listed.stop_reason:
         if not (kept := x > drop_below).all():
             A, x, drop_below, support = A[:, kept], x[kept], drop_below[kept], support[kept]
         penalty_gradient = penalty_factor * alpha * x ** (alpha - 1)
         scaling = x / (entropy_factor + penalty_gradient)
         descent = -scaling * (entropy_factor * np.log(x) + penalty_gradient)
-        if k == 1:  # break the symmetry, since equal weights could stay at a saddle point
+        if listed.iteration == 0:  # break the symmetry: equal weights could stay at a saddle point
             descent += x * (0.01 * np.random.default_rng(0).random(N))[support]
         move = _project(descent, A, np.zeros_like(b), scaling)
         is_stationary = (np.abs(move) <= 1e-7 * x).all()
@@ -62,9 +62,7 @@ def _descent_iterations(listed: ListedProblem, alpha: float, lam: float) -> Iter
         # Restore the exact fit, which dropping networks disturbs.
         x = np.maximum(x + _project(np.zeros_like(x), A, b - A @ x, x), 0)
         is_done = is_stationary and x.all() and np.abs(b - A @ x).max() <= 10 * DROP_TOL
-        yield listed.step(k, listed.all_weights(x, support), LOCAL_MINIMUM if is_done else None)
-        if is_done:
-            return
+        yield listed.step(listed.all_weights(x, support), LOCAL_MINIMUM if is_done else None)
 
 
 def alpha_entropy_steps(

@@ -37,7 +37,7 @@ def _proximal_iterations(listed: ListedProblem, lam: float) -> Iterator[ListedSt
     A, b, N = listed.A, listed.problem.values, len(listed.networks)
     x, support = _starting_weights(N), np.arange(N)
     step_size = 1 / N
-    for k in range(1, listed.max_iter + 1):
+    while not listed.stop_reason:
         descent = A.T @ (b - A @ x) - _penalty_gradient(x, lam)
         descent -= descent.max()  # the projection ignores a constant
         step_size = min(1.5 * step_size, 1)
@@ -51,9 +51,7 @@ def _proximal_iterations(listed: ListedProblem, lam: float) -> Iterator[ListedSt
             A, support = A[:, kept], support[kept]
         x = new_x[kept]
         weights = listed.all_weights(x, support)
-        yield listed.step(k, weights, LOCAL_MINIMUM if is_done else None, A @ weights[support])
-        if is_done:
-            return
+        yield listed.step(weights, LOCAL_MINIMUM if is_done else None, A @ weights[support])
 
 
 def _admm_iterations(listed: ListedProblem, lam: float, mu: float) -> Iterator[ListedStep]:
@@ -69,7 +67,7 @@ def _admm_iterations(listed: ListedProblem, lam: float, mu: float) -> Iterator[L
     z, support = _starting_weights(N), np.arange(N)
     u = np.zeros(N)
     gram = (A @ A.T).toarray()
-    for k in range(1, listed.max_iter + 1):
+    while not listed.stop_reason:
         rho = len(z) * (1 + mu) / 20
         # Update x. Solve (mu A'A + rho I) x = right_sides through the much smaller matrix AA', by
         # the Woodbury identity. The solution for the second right-hand side corrects the sum to 1.
@@ -86,9 +84,7 @@ def _admm_iterations(listed: ListedProblem, lam: float, mu: float) -> Iterator[L
             gram = (A @ A.T).toarray()
         z = np.maximum(new_z[kept], 1e-14)
         weights = listed.all_weights(z, support)
-        yield listed.step(k, weights, LOCAL_MINIMUM if is_done else None, A @ weights[support])
-        if is_done:
-            return
+        yield listed.step(weights, LOCAL_MINIMUM if is_done else None, A @ weights[support])
 
 
 def half_proximal_steps(

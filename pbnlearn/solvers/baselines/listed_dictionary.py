@@ -41,8 +41,10 @@ class ListedProblem:
         Every candidate network, as positions in ``problem.values``.
     A : csc_array, shape (nnz(P), N)
         Column ``k`` has a 1 for each nonzero entry of P that network ``k`` uses.
-    max_iter : int
-        The last iteration that is allowed.
+    iteration : int
+        The number of iterations so far.
+    stop_reason : str or None
+        Why the run has ended, or None while it should go on.
     """
 
     def __init__(self, P: ChainLike, method: str, max_iter: int) -> None:
@@ -50,7 +52,9 @@ class ListedProblem:
         self.problem = Problem(P)
         M = self.problem.size
         self.networks: IntArray = list_networks(self.problem, M)
-        self.max_iter = check_int("max_iter", max_iter)
+        self._max_iter = check_int("max_iter", max_iter)
+        self.iteration = 0
+        self.stop_reason: str | None = None
         nnz, N = len(self.problem.values), len(self.networks)
         column_starts = np.arange(0, N * M + 1, M)
         self.A = csc_array((np.ones(N * M), self.networks.ravel(), column_starts), shape=(nnz, N))
@@ -59,11 +63,13 @@ class ListedProblem:
         """Return N weights with sum 1: ``x``, rescaled, on ``support``, and 0 elsewhere."""
         return np.bincount(support, x / x.sum(), len(self.networks)).astype(float, copy=False)
 
-    def step(
-        self, k: int, x: FloatArray, stop_reason: str | None, fit: FloatArray | None = None
-    ) -> ListedStep:
-        """Return the step for iteration ``k``. Pass ``A @ x`` as ``fit``, if it is known."""
+    def step(self, x: FloatArray, reason: str | None, fit: FloatArray | None = None) -> ListedStep:
+        """Return the step that has just ended, and set ``stop_reason`` if it is the last.
+
+        ``reason`` is the method's own reason to stop, if it has one. Pass ``A @ x`` as ``fit``, if
+        it is known.
+        """
+        k = self.iteration = self.iteration + 1
+        self.stop_reason = reason or (OUT_OF_ITERATIONS if k == self._max_iter else None)
         error = vector_norm(self.problem.values - (self.A @ x if fit is None else fit))
-        if stop_reason is None and k == self.max_iter:
-            stop_reason = OUT_OF_ITERATIONS
-        return ListedStep(self.problem, k, self.networks, x, error, stop_reason, self._method)
+        return ListedStep(self.problem, k, self.networks, x, error, self.stop_reason, self._method)

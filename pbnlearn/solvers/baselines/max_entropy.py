@@ -25,7 +25,7 @@ def _newton_iterations(listed: ListedProblem, is_free: BoolArray) -> Iterator[Li
     A_free = listed.A.tocsr()[is_free]
     y = np.where(b > 0, 0.0, -np.inf)
     x = softmax(y[listed.networks].sum(axis=1))
-    for k in range(1, listed.max_iter + 1):
+    while not listed.stop_reason:
         fit = A_free @ x
         scale = np.sqrt(fit)  # so that a rare transition is solved as accurately as any
         hessian = ((A_free * x) @ A_free.T).toarray() - np.outer(fit, fit)
@@ -33,9 +33,7 @@ def _newton_iterations(listed: ListedProblem, is_free: BoolArray) -> Iterator[Li
         y[is_free] += move / np.abs(move).max(initial=1)  # damped: no multiplier moves by over 1
         x = softmax(y[listed.networks].sum(axis=1))
         is_done = np.allclose(A_free @ x, b[is_free], rtol=1e-11, atol=1e-100)
-        yield listed.step(k, x, CONVERGED if is_done else None)
-        if is_done:
-            return
+        yield listed.step(x, CONVERGED if is_done else None)
 
 
 def max_entropy_steps(P: ChainLike, *, max_iter: int = 1000) -> Iterator[ListedStep]:

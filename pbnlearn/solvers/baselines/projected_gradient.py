@@ -25,14 +25,12 @@ def _gradient_iterations(listed: ListedProblem, tol: float) -> Iterator[ListedSt
     A_transposed = A.T
     x = np.full(N, 1 / N)
     fit = A @ x
-    for k in range(1, listed.max_iter + 1):
+    while not listed.stop_reason:
         descent = A_transposed @ (problem.values - fit)  # minus the gradient
         x, _ = project_to_simplex(x + descent / L)
         fit = A @ x
         is_done = np.linalg.norm(problem.closest - fit) <= tol
-        yield listed.step(k, x, CONVERGED if is_done else None, fit)
-        if is_done:
-            return
+        yield listed.step(x, CONVERGED if is_done else None, fit)
 
 
 def projected_gradient_steps(
