@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from types import FrameType
 
@@ -91,9 +91,6 @@ def advice_worded_by(wording: Wording) -> Iterator[None]:
         _wording.reset(token)
 
 
-@contextmanager
-def suppress_warnings() -> Iterator[None]:
+def suppress_warnings() -> AbstractContextManager[object]:
     """Ignore each :class:`InputWarning` in a block, for an input that was checked before."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        yield
+    return warnings.catch_warnings(action="ignore", category=InputWarning)

@@ -48,26 +48,24 @@ def find_attractors(successors: IntArray) -> tuple[list[Attractor], IntArray]:
     The attractor with the largest basin is first. Ties go to the one with the smallest state.
     """
     end_states = _end_states(successors)
-    runs_ending_at = np.bincount(end_states, minlength=len(successors))
     cycles: list[tuple[int, ...]] = []
-    basin_sizes = []
     cycle_of = np.full(len(successors), -1, dtype=np.intp)  # -1 until a state's cycle is listed
-    for first in np.flatnonzero(runs_ending_at).tolist():
+    for first in np.flatnonzero(np.bincount(end_states)).tolist():  # each end state, once
         if cycle_of.item(first) < 0:
-            # Go once round this cycle, and count the runs that end on it.
+            # Go once round this cycle.
             cycle: list[int] = []
-            state, basin_size = first, 0
+            state = first
             while state != first or not cycle:
                 cycle.append(state)
                 cycle_of[state] = len(cycles)
-                basin_size += runs_ending_at.item(state)
                 state = successors.item(state)
             smallest = cycle.index(min(cycle))
             cycles.append(tuple(cycle[smallest:] + cycle[:smallest]))
-            basin_sizes.append(basin_size)
-    order = np.lexsort((np.array([cycle[0] for cycle in cycles]), -np.array(basin_sizes)))
-    attractors = [Attractor(cycles[i], basin_sizes[i]) for i in order.tolist()]
-    return attractors, np.argsort(order)[cycle_of[end_states]]
+    basins = cycle_of[end_states]
+    basin_sizes = np.bincount(basins)
+    order = np.lexsort((np.array([cycle[0] for cycle in cycles]), -basin_sizes))
+    attractors = [Attractor(cycles[i], basin_sizes.item(i)) for i in order.tolist()]
+    return attractors, np.argsort(order)[basins]
 
 
 def _end_states(successors: IntArray) -> IntArray:

@@ -8,7 +8,7 @@ lists the nonzero entries column by column, ``indices`` has the row of each, and
 the stretch of those lists from ``indptr[j]`` to ``indptr[j + 1]``.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -24,14 +24,6 @@ MAX_SUM_ERROR = 0.1 + SUM_TOL  # a column sum further than this from 1 is refuse
 # A dense matrix stores every entry, as an ndarray does. A sparse one stores only the nonzero ones.
 MAX_DENSE_STATES = 8192  # for a dense matrix that is built with working copies (512 MB each)
 MAX_ALLOCATED_STATES = 16_384  # for a dense matrix that is only allocated and filled in (2 GiB)
-
-
-class CheckedMatrix(NamedTuple):
-    """A sparse copy of a transition matrix, which the caller may change, and its states' names."""
-
-    matrix: sparse.csc_array
-    labels: tuple[str, ...]
-    rounding: float  # the unit roundoff (relative precision) of the type that the entries came in
 
 
 class LabelledMatrix(np.ndarray):
@@ -89,11 +81,14 @@ def check_dense(
         )
 
 
-def checked_matrix(given: ChainLike, remedy: str) -> CheckedMatrix:
+def checked_matrix(given: ChainLike, remedy: str) -> tuple[sparse.csc_array, Labels, float]:
     """Check a transition matrix, and return a sparse copy, its states' names and its precision.
 
-    InputError is raised unless it is square, its entries are finite and not negative, and each
-    column sums to about 1. A sum that is only a little off is left as it is, with a warning.
+    The caller may change the copy. The precision is the unit roundoff (relative precision) of the
+    type that the entries came in.
+
+    InputError is raised unless the matrix is square, its entries are finite and not negative, and
+    each column sums to about 1. A sum that is only a little off is left as it is, with a warning.
     ``remedy`` ends that warning, and says what the caller does about such sums.
     """
     P, labels = split_labels(as_matrix(given))
@@ -113,7 +108,7 @@ def checked_matrix(given: ChainLike, remedy: str) -> CheckedMatrix:
     matrix = _sparse_copy(P)
     _check_entries(matrix)
     _check_sums(matrix, remedy)
-    return CheckedMatrix(matrix, labels or state_labels(matrix.shape[0]), rounding)
+    return matrix, labels or state_labels(matrix.shape[0]), rounding
 
 
 def as_matrix(P: Any) -> Any:

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._typing import ChainLike, FloatArray, IntArray
-from ..networks.ties import descending_order
 from .core.candidates import CandidatesLike, candidate_successors
 from .core.problem import TIE_TOL, Problem, vector_norm
 from .refit.active_set import ERROR_PER_TERM, ActiveSet
@@ -96,12 +95,6 @@ class RestrictedProblem(Problem):
         tie_tol = min(TIE_TOL, max(1e-3 * gap, self._gap_error / 8))
         return np.array(self.candidates[(scores >= scores.max() - tie_tol).argmax()])
 
-    def best_outside(self, residual: FloatArray, S: IntArray) -> IntArray | None:
-        """Return the candidate of highest score that is not in S, or None if all are in S."""
-        inside = {network.astype(np.intp).tobytes() for network in S}
-        ranked = self.candidates[descending_order(self._A_transposed @ residual)]
-        return next((network for network in ranked if network.tobytes() not in inside), None)
-
     def distance_left(self, fit: FloatArray) -> float:
         """Return an upper bound on the distance from a mixture of the candidates to the best one.
 
@@ -113,8 +106,3 @@ class RestrictedProblem(Problem):
         best = self.candidates[(self._A_transposed @ residual).argmax()]
         gap = float((self.indicator(best) - fit) @ residual)
         return 0.0 if gap <= self._gap_error else min(math.sqrt(gap), vector_norm(residual))
-
-    def index_in_list(self, network: IntArray) -> int | None:
-        """Return the index at which a network first appears in the list, or None if it does not."""
-        found = np.flatnonzero((self.as_listed == network).all(axis=1))
-        return int(found[0]) if len(found) else None

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral
 from random import Random
-from typing import cast
 
 import numpy as np
 
@@ -228,4 +227,4 @@ def sparsest(
     (9, 9, True)
     """
     steps = sparsest_steps(P, effort=effort, time_limit=time_limit, seed=seed)
-    return cast(SparsestDecomposition, run_to_end(steps, progress))
+    return run_to_end(steps, progress)

@@ -13,7 +13,6 @@ from .._typing import FloatArray
 from ..errors import InputError
 from ..networks.ties import first_largest
 from ..solvers.core.dictionary import list_networks
-from ..solvers.given_networks import RestrictedProblem
 from ..solvers.momp import MompStep
 from .reports import Check, Report, Run, format_rounded, steps_of
 
@@ -333,10 +332,8 @@ def greedy_choice(run: Run) -> Report:
     checks = []
     for step in steps_of(run):
         case, problem = f"iteration {step.iteration}", step.problem
-        if (
-            isinstance(problem, RestrictedProblem)
-            and problem.index_in_list(step.networks[-1]) is None
-        ):
+        listed = problem.candidates
+        if listed is not None and not (listed == step.networks[-1]).all(axis=1).any():
             checks.append(Check(f"{case}, times listed", 0, ">", 0, {"choice": step.chosen}))
         else:
             residual = problem.values - step.fit_before

@@ -13,7 +13,6 @@ from .._typing import FloatArray, IntArray, NetworksLike
 from .._validation import check_memory
 from ..networks.ties import descending_order
 from ..solvers.core.problem import Problem
-from ..solvers.given_networks import RestrictedProblem
 from ..solvers.momp import MompStep
 from ..solvers.refit.active_set import best_mixture
 from .independence import checked_networks, independence_check
@@ -27,9 +26,10 @@ def best_outside(problem: Problem, residual: FloatArray, S: IntArray) -> IntArra
     its score never falls. So if the best of all is in S, then the best outside S differs from some
     member of S in just one column, and only those neighbours need to be scored.
     """
-    if isinstance(problem, RestrictedProblem):
-        return problem.best_outside(residual, S)
     inside = {network.tobytes() for network in S}
+    if problem.candidates is not None:  # a given list, which is short enough to rank
+        ranked = problem.candidates[descending_order(residual[problem.candidates].sum(axis=1))]
+        return next((network for network in ranked if network.tobytes() not in inside), None)
     best = problem.best_network(residual)
     if best.tobytes() not in inside:
         return best

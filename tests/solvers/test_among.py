@@ -9,6 +9,7 @@ from scipy.optimize import nnls
 import pbnlearn as pbn
 from pbnlearn import PBN, BooleanNetwork, InputError, examples, momp, momp_steps, theory
 from pbnlearn.examples import P1
+from pbnlearn.theory.recovery import best_outside
 from tests import oracles
 
 LEMMAS = [theory.greedy_choice, theory.decrease, theory.optimality, theory.sparsity]
@@ -161,9 +162,9 @@ def test_the_best_rival_is_a_candidate():
     scores = P[networks, range(len(P))].sum(axis=1)
     S = problem.positions(networks[np.argsort(-scores)[:2]])
     assert np.isclose(
-        problem.values[problem.best_outside(problem.values, S)].sum(), np.sort(scores)[-3]
+        problem.values[best_outside(problem, problem.values, S)].sum(), np.sort(scores)[-3]
     )
-    assert problem.best_outside(problem.values, problem.candidates) is None
+    assert best_outside(problem, problem.values, problem.candidates) is None
 
 
 def test_a_rival_in_the_margins_is_a_candidate():

@@ -159,8 +159,6 @@ def _radial_tree(
     radius = 0.0
     for depth, ring in enumerate(rings[:-1]):  # the last ring is empty
         angles = np.array([wedges[state][0] + wedges[state][1] / 2 for state in ring])
-        if depth > 0:
-            radius += RING_GAP
         if len(ring) > 1 and (is_labelled or depth == 0):
             shortest_chord = np.abs(np.exp(1j * angles) - np.exp(1j * np.roll(angles, 1))).min()
             wanted = (1.2 if depth else 1.9) / shortest_chord
@@ -173,6 +171,7 @@ def _radial_tree(
             outwards = 2 * math.acos(radius / (radius + RING_GAP)) + 0.3
             fan = min(angle, needed, outwards) if radius else angle
             wedges |= _divide_wedge(children[state], breadth, start + (angle - fan) / 2, fan)
+        radius += RING_GAP
     return points
 
 

@@ -57,8 +57,7 @@ def residual_chart(steps: Sequence[Step], expected_steps: int) -> Chart:
     if best >= ROUND_OFF:
         chart.hline(best, GREY)
         x, y = chart.point(0, best)
-        is_restricted = isinstance(problem, RestrictedProblem)
-        label = "best of the candidates" if is_restricted else "best in the dictionary"
+        label = "best in the dictionary" if problem.candidates is None else "best of the candidates"
         chart.text(x + 6, y + (10 if best > 5 * floor else -7), label, 10, "start")
     chart.line(iterations, norms, BLUE)
     if len(steps) <= 40:
@@ -108,9 +107,9 @@ def _choice_sentence(step: MompStep, tied_columns: list[int]) -> str:
     problem = step.problem
     name = f"network {step.chosen.tolist()}" if problem.size <= 8 else "the outlined network"
     if isinstance(problem, RestrictedProblem):
-        index = problem.index_in_list(step.networks[-1])
-        if index is not None:
-            name += f" (among[{index}])"
+        indices = np.flatnonzero((problem.as_listed == step.networks[-1]).all(axis=1))
+        if len(indices):  # a student's MOMP may choose a network that is not listed
+            name += f" (among[{indices[0]}])"
     sentence = (
         f"Iteration {step.iteration} chooses {name}, whose entries add up to a score of "
         f"{format_number(step.score)}."

@@ -24,6 +24,12 @@ RULE_FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 # A token is a name, && or ||, or any one character.
 _TOKEN = re.compile(rf"`[^`]+`|{GENE_NAME_PATTERN}|&&|\|\||\S")
 _SYNONYMS = {**KEYWORDS, "&&": "&", "||": "|", "~": "!", "¬": "!", "∧": "&", "∨": "|"}
+_MISPLACED = {  # what to say of some tokens, if they stand where an operator should
+    ")": "a ')' has no '(' before it. Remove it, or add the '('.",
+    "[": "time delays such as A[-2] are not supported. Add a gene that copies A instead.",
+    "+": "'+' is not an operator. Write | for 'or', or put a name with a + in `backticks`.",
+    "(": f"a '(' follows a name. Put an operator between, or use {', '.join(RULE_FUNCTIONS)}.",
+}
 
 
 def parse_rule(text: str) -> Rule:
@@ -62,7 +68,8 @@ def parse_rule(text: str) -> Rule:
             stack.pop()
             stack[-1].add_operand(bracket.close())
         else:
-            raise InputError(_misplaced_token_message(token))
+            general = f"{token!r:.40} stands where an operator should. Join genes with &, | or ^."
+            raise InputError(_MISPLACED.get(token, general))
     if expects_operand:
         raise InputError(f"the rule ends with {tokens[-1]!r}. Add what should follow it.")
     if len(stack) > 1:
@@ -161,16 +168,3 @@ def _parse_leaf(token: str, may_be_count: bool) -> Rule:
     if re.fullmatch(rf"`[^`]+`|{GENE_NAME_PATTERN}", token):
         return gene(token.strip("`"))
     raise InputError(f"{token!r} stands where a gene should. Remove it, or put a gene before it.")
-
-
-def _misplaced_token_message(token: str) -> str:
-    """Return the error message for a token that stands where an operator was expected."""
-    if token == ")":
-        return "a ')' has no '(' before it. Remove it, or add the '('."
-    if token == "[":
-        return "time delays such as A[-2] are not supported. Add a gene that copies A instead."
-    if token == "+":
-        return "'+' is not an operator. Write | for 'or', or put a name with a + in `backticks`."
-    if token == "(":
-        return f"a '(' follows a name. Put an operator between, or use {', '.join(RULE_FUNCTIONS)}."
-    return f"{token!r:.40} stands where an operator should. Join genes with &, | or ^."

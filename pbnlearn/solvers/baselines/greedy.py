@@ -12,7 +12,6 @@ entry ``remainder[j, picks[j]]``. Ties go to the row of P that is nearest the to
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
@@ -116,7 +115,6 @@ def peel(entries: IntArray, slack: int, rule: RemovalRule) -> Iterator[tuple[int
         yield weight, picks, is_done
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class PeelStep(Step):
     """The networks that SER1, SER2 or GER has subtracted so far, in order.
 
