@@ -5,20 +5,13 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 from .._formatting import join_words
 from ..errors import InputError, advise_option
 
 Target = str | os.PathLike[str]
-
-
-class _Move(NamedTuple):
-    """A file's destination, and where its new and its old contents are kept meanwhile."""
-
-    path: Path
-    new: Path
-    old: Path
+# A file's destination, and where its new and its old contents are kept meanwhile.
+_Move = tuple[Path, Path, Path]
 
 
 def write_files(contents: Mapping[Path, str | bytes], overwrite: bool) -> None:
@@ -43,10 +36,9 @@ def write_files(contents: Mapping[Path, str | bytes], overwrite: bool) -> None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 staging[path.parent] = Path(tempfile.mkdtemp(prefix=".pbnlearn-", dir=path.parent))
                 (staging[path.parent] / "old").mkdir()
-            folder = staging[path.parent]
-            move = _Move(path, folder / str(k), folder / "old" / path.name)
-            move.new.write_bytes(data.encode() if isinstance(data, str) else data)
-            moves.append(move)
+            new = staging[path.parent] / str(k)
+            new.write_bytes(data.encode() if isinstance(data, str) else data)
+            moves.append((path, new, new.parent / "old" / path.name))
         is_consistent = len(moves) == 1  # one rename happens or does not, and needs no undoing
         try:
             for path, _, old in reversed(moves):

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +49,7 @@ def result_rows(result: "Decomposition | InferredRules") -> Rows:
     if not isinstance(result, Decomposition):
         raise InputError(f"{result!r:.60} is not a result. Give what a solver returned.")
     names = state_names(result.labels)
-    keys = [field.name for field in fields(result) if field.name in _RUN_FIELDS]
+    keys = [key for key in _RUN_FIELDS if hasattr(result, key)]
     run_values = [np.asarray(getattr(result, key)).item() for key in keys]
     yield ["weight", *(f"from {name}" for name in names), *keys]
     for weight, network in zip(result.weights.tolist(), result.successors, strict=True):

@@ -202,11 +202,7 @@ class Workbench(Card):
 
     def _input_controls(self) -> list[widgets.Widget]:
         """Return the rows of controls for uploading, picking, pasting and reading an input."""
-        upload = Upload(
-            on_start=lambda name: self._discard_input(f"Loading {name} …", "note"),
-            on_finish=self._open_bytes,
-            on_error=lambda message: self._discard_input(message, "error"),
-        )
+        upload = Upload(on_status=self._discard_input, on_finish=self._open_bytes)
         read = self.button("Read", self._read_pasted)
         read.layout.margin = "2px 14px 2px 2px"
         settings = self._settings

@@ -15,6 +15,7 @@ import ipywidgets as widgets
 from traitlets import Unicode
 
 from ..display.views.frames import STATIC_DIR
+from ..display.widgets.card import MessageKind
 from ..files.tables.formats import MAX_FILE_BYTES
 
 
@@ -27,14 +28,12 @@ class Channel(widgets.Text):
 class Upload(widgets.HBox):
     """A button that asks for a file and uploads it.
 
-    It calls ``on_start(name)``, and then either ``on_finish(name, data)`` or ``on_error(message)``.
+    It calls ``on_status(message, kind)`` when an upload starts and if it fails, and
+    ``on_finish(name, data)`` when the whole file has arrived.
     """
 
     def __init__(
-        self,
-        on_start: Callable[[str], None],
-        on_finish: Callable[[str, bytes], None],
-        on_error: Callable[[str], None],
+        self, on_status: Callable[[str, MessageKind], None], on_finish: Callable[[str, bytes], None]
     ) -> None:
         script = escape(STATIC_DIR.joinpath("upload.js").read_text(encoding="utf-8"))
         button = widgets.HTML(
@@ -44,7 +43,7 @@ class Upload(widgets.HBox):
         self._channel = Channel(layout={"display": "none"})
         super().__init__([button, self._channel])
         self.add_class("pbn-upload")
-        self._on_start, self._on_finish, self._on_error = on_start, on_finish, on_error
+        self._on_status, self._on_finish = on_status, on_finish
         self._received = bytearray()
         self._channel.observe(self._on_message, "value")
 
@@ -66,14 +65,16 @@ class Upload(widgets.HBox):
         """
         if at == 0:
             self._received.clear()
-            self._on_start(name)
+            self._on_status(f"Loading {name} …", "note")
         if size > MAX_FILE_BYTES:
-            self._on_error(
+            self._on_status(
                 f"{name} is over the limit of {MAX_FILE_BYTES >> 20} MB, and was not read. If most "
-                "entries are 0, upload a list with the columns from, to and probability."
+                "entries are 0, upload a list with the columns from, to and probability.",
+                "error",
             )
         elif at != len(self._received):
-            self._on_error(f"{name} did not arrive whole, and was not read. Upload it again.")
+            message = f"{name} did not arrive whole, and was not read. Upload it again."
+            self._on_status(message, "error")
         else:
             self._received += b64decode(data)
             if len(self._received) < size:

@@ -62,9 +62,8 @@ def _is_labels_at_the_end(table: Table, body: list[int]) -> bool:
     """Whether the last column is labels that look like numbers, and the first is not."""
     is_wide = len(body) == len(table.rows) + 1 > 2
     ends = [could_be_labels(table.column(j), alone=True) for j in (body[0], body[-1])]
-    return (
-        is_wide and ends == [False, True] and not TOTAL_HEADING.fullmatch(table.heading(body[-1]))
-    )
+    is_total = TOTAL_HEADING.fullmatch(table.heading(body[-1]))
+    return is_wide and ends == [False, True] and not is_total
 
 
 def _take_header_labels(table: Table) -> Table:

@@ -9,8 +9,7 @@ import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
-from xml.etree import ElementTree
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element, ParseError, SubElement, fromstring, tostring
 
 from ..._formatting import join_words
 from ...errors import InputError, warn
@@ -55,8 +54,8 @@ def read_sbml(text: str) -> BooleanNetwork:
     if "<!ENTITY" in text:
         raise InputError("The SBML file defines XML entities, which are not read. Remove them.")
     try:
-        root = ElementTree.fromstring(text.replace("level3/version2/core", "level3/version1/core"))
-    except ElementTree.ParseError as error:
+        root = fromstring(text.replace("level3/version2/core", "level3/version1/core"))
+    except ParseError as error:
         raise InputError(f"The SBML is not valid XML ({error}). Export it again.") from None
     species = {s.get(_QUAL + "id", ""): s for s in root.iter(_QUAL + "qualitativeSpecies")}
     names = {key: " ".join(s.get(_QUAL + "name", "").split()) or key for key, s in species.items()}
@@ -84,7 +83,7 @@ def read_sbml(text: str) -> BooleanNetwork:
         element.set(_QUAL + "name", f"g{k}")
     _check_depth(root)
     shown = {f"g{k}": name for k, name in enumerate(names.values())}
-    rules = _parse_in_thread(parse, ElementTree.tostring(root, "unicode"), "SBML-qual", shown)
+    rules = _parse_in_thread(parse, tostring(root, "unicode"), "SBML-qual", shown)
     constant = [key for key, s in species.items() if s.get(_QUAL + "constant") == "true"]
     with_level = [names[key] for key in constant if species[key].get(_QUAL + "initialLevel")]
     if held := [name for name in with_level if rules[name] == gene(name)]:

@@ -9,7 +9,7 @@ from ..._formatting import join_words, pluralise
 from ...errors import InputError, advise_option, warn
 from ..tables.cells import is_blank, is_text, parse_number
 from ..tables.table import NOTES_HEADING, TOTAL_HEADING
-from ..tables.times import SECONDS_PER_DAY, parse_datetime, parse_time
+from ..tables.times import SECONDS_PER_DAY, is_datetime, parse_datetime, parse_time
 from . import layout
 from .layout import BIT_SPELLINGS, RUN_HEADING, TIME_HEADING, Columns, is_mostly_words
 
@@ -99,15 +99,15 @@ def _time_columns(table: Columns, names: list[str], free: list[int]) -> list[int
     """
     found = []
     for k in [k for k in free if TIME_HEADING.fullmatch(names[k])]:
-        is_time = True
         if _is_binary(table.cells[k]):
             rises = _mostly_rises(table.cells[k])
             has_runs = any(map(RUN_HEADING.fullmatch, names))
             is_time = rises or has_runs or names[k].lower().startswith("time")
             if not is_time or (rises and _AMBIGUOUS_HEADING.fullmatch(names[k])):
                 _warn_could_be_gene(names[k], "time", is_time)
-        if is_time:
-            found.append(k)
+            if not is_time:
+                continue
+        found.append(k)
     if len(found) < 2:
         return found
     first_cells = [table.cells[k][0] for k in found]
@@ -183,9 +183,7 @@ def _mostly_rises(cells: list[str]) -> bool:
 def _are_dates(cells: list[str]) -> bool:
     """Whether the first 50 cells are all dates with a full year, or clock times."""
     is_written_out = all(re.search(r"\d:\d\d|\d{4}", cell) and is_text(cell) for cell in cells[:50])
-    return is_written_out and all(
-        parse_datetime(c) or parse_datetime(c, False) is not None for c in cells[:50]
-    )
+    return is_written_out and all(map(is_datetime, cells[:50]))
 
 
 def _is_in_blocks(cells: list[str]) -> bool:

@@ -59,6 +59,16 @@ class Columns:
     breaks: list[int]
     warn_unused: Callable[[set[int]], None]
 
+    def rearranged(self, names: list[str], cells: list[list[str]], origin: list[int]) -> "Columns":
+        """Return new columns, of which column ``k`` was made from the old column ``origin[k]``."""
+        return replace(
+            self,
+            names=names,
+            cells=cells,
+            describe=lambda i, k: self.describe(i, origin[k]),
+            warn_unused=lambda used: self.warn_unused({origin[k] for k in used}),
+        )
+
 
 def labelled_columns(table: Table, genes_in: str | None, wanted: set[str]) -> Columns:
     """Find a table's labels, and turn it if need be so that it has a row for each time.

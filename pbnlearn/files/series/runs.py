@@ -1,7 +1,6 @@
 """Which rows of a time series follow one another: its runs, its times and its gaps."""
 
 from collections import Counter
-from itertools import groupby
 from unicodedata import normalize
 
 import numpy as np
@@ -10,7 +9,7 @@ from ..._formatting import join_words, pluralise
 from ..._typing import FloatArray, IntArray
 from ...errors import InputError, advise_option, warn
 from ..tables.cells import is_missing, is_text, parse_number
-from ..tables.times import SECONDS_PER_DAY, parse_datetime, parse_duration
+from ..tables.times import SECONDS_PER_DAY, is_datetime, parse_datetime, parse_duration
 from .layout import Columns
 
 STEP_TOL = 0.11  # an interval within this fraction of a step is one step, so months all count
@@ -52,7 +51,7 @@ def parse_times(table: Columns, k: int, day_first: bool | None) -> FloatArray:
     """
     cells = table.cells[k]
     distinct = list(dict.fromkeys(cells))
-    if parse_datetime(distinct[0]) is None and parse_datetime(distinct[0], False) is None:
+    if not is_datetime(distinct[0]):
         lookups = [{cell: parse_duration(cell) for cell in distinct}]
     else:
         if day_first is None and distinct[0].count(".") > 1:
@@ -100,24 +99,21 @@ def find_transitions(
     table: Columns, runs: IntArray | None, times: FloatArray | None, step: float | str | None
 ) -> tuple[IntArray, IntArray]:
     """Return each row's run, and the pairs of rows that are one step apart in a run."""
-    count = len(table.cells[0])
     if runs is None:
         runs = _infer_runs(table, times)
-    elif times is None:
-        # Runs are numbered as they appear, so the n-th block is run n unless one has resumed.
-        block_starts = [next(rows) for _, rows in groupby(range(count), runs.item)]
-        if resumed := [i for n, i in enumerate(block_starts) if runs[i] < n]:
-            warn(
-                f"At {table.place(resumed[0])} an earlier run comes back, and was taken to go on "
-                "from where it stopped. To confirm that, add a column called time; or give it a "
-                "new name."
-            )
+    elif times is None and (resumed := np.flatnonzero(np.diff(runs) < 0).tolist()):
+        # Runs are numbered as they appear, so the number falls only where one has resumed.
+        warn(
+            f"At {table.place(resumed[0] + 1)} an earlier run comes back, and was taken to go on "
+            "from where it stopped. To confirm that, add a column called time; or give it a new "
+            "name."
+        )
     if alone := np.flatnonzero(np.bincount(runs)[runs] == 1).tolist():
         warn(
             f"Not used: {join_words(map(table.place, alone))}, each alone in its run. "
             "If that is a slip, correct its run or its time."
         )
-    order = np.lexsort((np.arange(count) if times is None else times, runs))
+    order = np.lexsort([runs] if times is None else [times, runs])
     pairs = np.column_stack([order[:-1], order[1:]])
     pairs = pairs[runs[pairs[:, 0]] == runs[pairs[:, 1]]]
     if times is None or not len(pairs):

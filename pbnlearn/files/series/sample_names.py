@@ -1,7 +1,6 @@
 """Labels that give a time and a run at once, such as 18-3 for hour 18 of replicate 3."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,14 +39,9 @@ def split_sample_names(table: Columns, header: Row | None) -> Columns:
             f"Labels such as {labels[1]!r} were taken as a time and then a run. If they are not, "
             "put columns called time and run in their place."
         )
-    origin = [0, 0, *range(first_kept, len(names))]  # the old column of each new one
-    return replace(
-        table,
-        names=["time", "run", *names[first_kept:]],
-        cells=[times, runs, *table.cells[first_kept:]],
-        describe=lambda i, k: table.describe(i, origin[k]),
-        warn_unused=lambda used: table.warn_unused({origin[k] for k in used}),
-    )
+    origin = [0, 0, *range(first_kept, len(names))]
+    cells = [times, runs, *table.cells[first_kept:]]
+    return table.rearranged(["time", "run", *names[first_kept:]], cells, origin)
 
 
 def _is_numbering(cells: list[str]) -> bool:

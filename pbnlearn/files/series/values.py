@@ -1,7 +1,6 @@
 """The cells of a time series as values: bits, whole states or measurements."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -33,14 +32,9 @@ def split_bit_strings(table: Columns, genes: tuple[str, ...] | None) -> Columns:
     states = [cell.zfill(n) if cell.isdecimal() else "?" * n for cell in table.cells[k]]
     new_names = genes or re.split(r"[ ,;|/]+", names[k])
     new_names = new_names if len(new_names) == n else default_gene_names(n)
-    origin = [*range(k), *[k] * n, *range(k + 1, len(names))]  # the old column of each new one
-    return replace(
-        table,
-        names=[*names[:k], *new_names, *names[k + 1 :]],
-        cells=[*table.cells[:k], *map(list, zip(*states, strict=True)), *table.cells[k + 1 :]],
-        describe=lambda i, j: table.describe(i, origin[j]),
-        warn_unused=lambda used: table.warn_unused({origin[j] for j in used}),
-    )
+    origin = [*range(k), *[k] * n, *range(k + 1, len(names))]
+    cells = [*table.cells[:k], *map(list, zip(*states, strict=True)), *table.cells[k + 1 :]]
+    return table.rearranged([*names[:k], *new_names, *names[k + 1 :]], cells, origin)
 
 
 def _bit_length(cells: list[str]) -> int:

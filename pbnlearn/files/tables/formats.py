@@ -59,8 +59,7 @@ def refuse_if_damaged(kind: str) -> Iterator[None]:
     Those readers fail in many ways on a damaged file. ``kind`` is what the message calls the file.
     """
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             yield
     except InputError:
         raise

@@ -11,10 +11,8 @@ from ...errors import InputError, advise_option
 
 Source = str | os.PathLike[str] | IO[Any]  # a path, or a file that is already open
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
 _REPLACEMENTS = {  # for other line endings, invisible characters and unusual spaces
     **dict.fromkeys(["\r\r\n", "\r\n", "\r"], "\n"),
@@ -65,7 +63,7 @@ def _read_limited(file: Any, max_bytes: int) -> Any:
 
 def decode(data: bytes) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, and standardise line endings and spaces."""
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)][:1]
+    encodings = [name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks)][:1]
     if not encodings and b"\0" in data[:200]:  # in UTF-16, one byte of each ASCII character is 0
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8", "cp1252"]:

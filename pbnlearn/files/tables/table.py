@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -151,14 +152,11 @@ def find_table(sheet: Sheet, words: Set[str] = frozenset()) -> Table:
     columns = _make_rectangular(sheet, rows, classifier)
     in_body = set(map(id, rows))
     aside = [r for r in sheet.rows if id(r) not in in_body and any(r.cells) and r is not header]
-    breaks, is_after_gap = set(), False
-    for row in sheet.rows:
-        if id(row) in in_body:
-            if is_after_gap:
-                breaks.add(row.line)
-            is_after_gap = False
-        else:
-            is_after_gap |= not row.is_comment or classifier.might_be_data(row)
+    # Any line between two rows of the body is a break, except a plain comment.
+    lines = (
+        r for r in sheet.rows if id(r) in in_body or not r.is_comment or classifier.might_be_data(r)
+    )
+    breaks = {b.line for a, b in pairwise(lines) if id(b) in in_body and id(a) not in in_body}
     return Table(sheet, rows, columns, header, aside, breaks, classifier)
 
 

@@ -34,6 +34,11 @@ def parse_duration(cell: str) -> float | None:
     return float(found[1].replace(",", ".")) * _SECONDS_PER_UNIT[(found[2] or "s")[0].lower()]
 
 
+def is_datetime(cell: str) -> bool:
+    """Whether the cell is a clock time, or a date with either the day or the month first."""
+    return parse_datetime(cell) is not None or parse_datetime(cell, day_first=False) is not None
+
+
 def parse_datetime(cell: str, day_first: bool = True) -> float | None:
     """Parse a date, a clock time or both as seconds since the start of 1970, or return None.
 

@@ -248,24 +248,20 @@ def _fits_from(data: RankedCounts, weights: FloatArray, stray: float) -> Iterato
     return alternate(data.top_counts, data.visits.sum(), weights, stray, data.size)
 
 
-def description_length(data: RankedCounts, fit: CountsFit) -> float:
-    """Return the length of a description of the networks and their weights, in nats.
+def _score(data: RankedCounts, fit: CountsFit) -> float:
+    """Return the log-likelihood less the description length of the networks and weights, in nats.
 
     Naming a successor takes log M, so a network takes M log M if every state was observed. It
     takes less if it is shorter to say where it copies a heavier network, and to name only the rest.
     """
     ranks, columns = fit.ranks[descending_order(fit.weights)], fit.ranks.shape[1]
-    total = len(ranks) * np.log1p(data.visits.sum()) / 2  # for the weights
+    length = len(ranks) * np.log1p(data.visits.sum()) / 2  # for the weights
     for k, network in enumerate(ranks):
         # copied[i] counts the columns copied from network i, and copied[k] those that are new.
         copied = np.bincount((ranks[: k + 1] == network).argmax(axis=0), minlength=k + 1)
         saying_where = gammaln(columns + k + 1) - gammaln(k + 1) - gammaln(copied + 1).sum()
-        total += min(columns * np.log(data.size), saying_where + copied[k] * np.log(data.size))
-    return float(total)
-
-
-def _score(data: RankedCounts, fit: CountsFit) -> float:
-    return fit.log_likelihood - description_length(data, fit)
+        length += min(columns * np.log(data.size), saying_where + copied[k] * np.log(data.size))
+    return fit.log_likelihood - float(length)
 
 
 def _is_better(data: RankedCounts, new: CountsFit, old: CountsFit) -> bool:

@@ -6,7 +6,6 @@ Given the inputs, each row of the truth table follows the majority of its votes,
 need a search. The votes of every row of every table are summed by a Walsh-Hadamard transform.
 """
 
-from functools import cache
 from itertools import chain, combinations, compress, product
 from math import comb, log
 from typing import NamedTuple
@@ -71,6 +70,8 @@ class BestFitSearch:
             rows = product((0, 1), repeat=d)
             subsets = [[number[tuple(compress(inputs, row))] for inputs in sets] for row in rows]
             self._subsets.append(np.array(subsets))
+        # _inverses[d] turns Walsh coefficients into sums for each row of a truth table of d inputs.
+        self._inverses = [hadamard(2**d) / 2**d for d in range(max_inputs + 1)]
 
     def _walsh_coefficients(self, votes: FloatArray) -> FloatArray:
         """For each set of inputs, sum the votes, each signed by the parity of those inputs."""
@@ -97,7 +98,7 @@ class BestFitSearch:
             width, of_size = max(1, 2**17 // subsets.size), []
             for block in np.split(coefficients.T.copy(), range(width, votes.shape[1], width)):
                 # The net vote for "on", indexed by column of votes, row of the table, and set.
-                net = _inverse_hadamard(d) @ block.take(subsets, axis=1)
+                net = self._inverses[d] @ block.take(subsets, axis=1)
                 scores = np.abs(net).sum(axis=1) / 2 - penalty * description_length(self.genes, d)
                 for g, k in enumerate(first_best(scores)):
                     outputs = tuple((net[g, :, k] > TIE_TOL).tolist())
@@ -110,9 +111,3 @@ class BestFitSearch:
 def first_best(scores: FloatArray) -> IntArray:
     """Return the index of the first score that ties with the highest, along the last axis."""
     return np.argmax(scores > scores.max(axis=-1, keepdims=True) - TIE_TOL, axis=-1)
-
-
-@cache
-def _inverse_hadamard(inputs: int) -> FloatArray:
-    """Return the matrix that turns Walsh coefficients into sums for each row of a truth table."""
-    return hadamard(2**inputs) / 2**inputs
