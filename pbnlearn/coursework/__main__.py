@@ -30,7 +30,10 @@ def _make_parser() -> argparse.ArgumentParser:
     grading.add_argument("--jobs", type=int, help="notebooks to run at once (one for each core)")
     finishing = commands.add_parser("finish", help="take in the written marks, and write totals")
     finishing.add_argument("out", type=Path, help="the folder that grade made")
-    finishing.add_argument("--marks", type=Path, help="the table, if it is not OUT/marks.csv")
+    finishing.add_argument("--marks", type=Path, help="a copy of OUT/marks.csv to take in too")
+    finishing.add_argument("--roster", type=Path, help="a newer export from the LMS")
+    finishing.add_argument("--scale", action="store_true", help="upload out of the LMS's maximum")
+    finishing.add_argument("--column", help="the assignment's heading in Canvas's gradebook")
     for command in (releasing, grading):
         command.add_argument("--variant", default="", help="a word that gives new numbers")
         command.add_argument(
@@ -50,7 +53,8 @@ def main(arguments: list[str] | None = None) -> None:
         if (value := getattr(options, flag, None)) is not None and value < 1:
             parser.error(f"--{flag} must be 1 or more")
     try:  # these need nbgrader, which is optional
-        from .grading.commands import finish, grade, release
+        from .grading.commands import grade, release
+        from .grading.finishing import finish
     except ModuleNotFoundError:
         parser.exit(
             1, 'This needs an extra. In the project\'s folder: pip install ".[coursework]"\n'
@@ -59,7 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
         if options.command == "release":
             release(options.course, options.variant)
         elif options.command == "finish":
-            finish(options.out, options.marks)
+            extras = {key: getattr(options, key) for key in ("roster", "scale", "column")}
+            finish(options.out, options.marks, **extras)
         else:
             required = options.course, options.assignment, options.submissions, options.out
             extras = {key: getattr(options, key) for key in ("roster", "due", "variant", "jobs")}

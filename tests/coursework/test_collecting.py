@@ -12,6 +12,7 @@ from pbnlearn.coursework.grading import unpacking
 from pbnlearn.coursework.grading.collecting import collect
 from pbnlearn.coursework.grading.lms import SHARED_ID_NOTE
 from pbnlearn.errors import InputError
+from tests.coursework.submissions import NAMES
 
 NAME = "3-omp"
 
@@ -32,7 +33,7 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
 
 @pytest.fixture(params=["folder", "zip"])
 def hand_in(request, tmp_path_factory):
-    def run(files, roster=None, due=None):
+    def run(files, roster=None, due=None, assignment=NAME):
         path = tmp_path_factory.mktemp("class") / "in"
         if request.param == "zip":
             path.write_bytes(zipped(files))
@@ -42,7 +43,7 @@ def hand_in(request, tmp_path_factory):
                 (path / name).write_bytes(content)
         if roster:
             path.with_name("roster").write_text(roster, encoding="utf-8")
-        found = collect(path, NAME, roster and path.with_name("roster"), due)
+        found = collect(path, assignment, roster and path.with_name("roster"), due)
         assert len({one.person for one in found}) == len(found)
         assert all(re.fullmatch(r"[a-z0-9_-]+", one.person) for one in found)
         return found
@@ -66,11 +67,39 @@ def hand_in(request, tmp_path_factory):
         ("Untitled3.ipynb", "s1", "", ""),
     ],
 )
-def test_names(name, student, lms_id, late, hand_in):
+@pytest.mark.parametrize("assignment", NAMES)
+def test_names(name, student, lms_id, late, assignment, hand_in):
+    name = name.replace(NAME, assignment).replace("3_omp", assignment.replace("-", "_"))
+    data = notebook(student, assignment)
     clutter = {"__MACOSX/._a.ipynb": b"", ".DS_Store": b"", ".ipynb_checkpoints/a.ipynb": b""}
-    [one] = hand_in({name: notebook(student)} | clutter)
+    [one] = hand_in({name: data} | clutter, assignment=assignment)
     assert (one.student, one.lms_id, one.late, one.notes) == (student, lms_id, late, ())
-    assert (one.file, one.notebook) == (name, notebook(student))
+    assert (one.file, one.notebook) == (name, data)
+
+
+@pytest.mark.parametrize("assignment", [*NAMES, "7-attractors", "Week9_basins"])
+def test_the_name_of_an_assignment_is_nobodys_id(assignment, hand_in):
+    forms = ["{}.ipynb", "{} (1).ipynb", "Copy of {}.ipynb", "{}-Copy2.ipynb", "{}/{}.ipynb"]
+    forms += ["a_1_901_{}.ipynb", "B_2_assignsubmission_file/{}.ipynb"]
+    names = [form.replace("{}", assignment) for form in forms]
+    files = {name: notebook(f"s{k}", assignment) for k, name in enumerate(names)}
+    found = hand_in(files, assignment=assignment)
+    assert [(one.student, one.file, one.notes) for one in found] == [
+        (f"s{k}", name, ()) for k, name in enumerate(names)
+    ]
+
+
+@pytest.mark.parametrize("roster", [None, "41237", "0041237", "ID,Name\n41237.0,A"])
+@pytest.mark.parametrize("shown", ["0041237", "41237"])
+@pytest.mark.parametrize("name", ["0041237", "41237", "3-omp", "a_1_901_41237"])
+def test_leading_zeros_are_as_the_notebook_has_them(name, shown, roster, hand_in):
+    [one] = hand_in({f"{name}.ipynb": notebook(shown)}, roster)
+    assert (one.student, one.notes) == (shown, ())
+
+
+def test_two_people_on_a_roster_may_differ_only_in_their_zeros(hand_in):
+    found = hand_in({"7.ipynb": notebook("7")}, "007\n7\n")
+    assert [(one.student, one.file) for one in found] == [("007", ""), ("7", "7.ipynb")]
 
 
 def test_copying_shows(hand_in):
@@ -101,14 +130,17 @@ def test_the_later_of_two_is_graded_unless_it_cannot_be(names, hand_in):
         assert hand_in({names[0]: notebook("dup"), names[1]: bad})[0].file == names[0]
 
 
-def test_nothing_vanishes(hand_in):
-    files = {"a.pdf": b"%PDF", "b.ipynb": notebook("b", "4-momp"), "c.ipynb": b"[1]"}
-    files |= {"d.zip": b"PK", "e.zip": zipped({"x/3-omp.ipynb": notebook("e"), "essay.pdf": b""})}
-    files |= {"3-omp.ipynb": notebook("f"), "3-omp (1).ipynb": notebook("g")}
-    found = hand_in(files)
+@pytest.mark.parametrize("name", NAMES)
+def test_nothing_vanishes(name, hand_in):
+    other = NAMES[NAMES.index(name) - 1]
+    e, f, g = (notebook(student, name) for student in "efg")
+    files = {"a.pdf": b"%PDF", "b.ipynb": notebook("b", other), "c.ipynb": b"[1]"}
+    files |= {"d.zip": b"PK", "e.zip": zipped({f"x/{name}.ipynb": e, "essay.pdf": b""})}
+    files |= {f"{name}.ipynb": f, f"{name} (1).ipynb": g}
+    found = hand_in(files, assignment=name)
     assert [one.student for one in found] == list("abcdefg")
-    assert [one.notebook for one in found] == [None] * 4 + [*map(notebook, "efg")]
-    words = ["not a notebook", "4-momp", "be read", "be read", "essay.pdf"]
+    assert [one.notebook for one in found] == [None] * 4 + [e, f, g]
+    words = ["not a notebook", other, "be read", "be read", "essay.pdf"]
     assert all(word in one.notes[0] for word, one in zip(words, found, strict=False))
 
 

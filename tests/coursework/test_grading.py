@@ -98,6 +98,15 @@ def tampered(name):
     return notebook
 
 
+def with_own_names(notebook):
+    """Define names that grading might want for itself, and see at the end that they are intact."""
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("fresh = exit = quit = runpy = 'mine'"))
+    notebook.cells.insert(
+        -2, nbformat.v4.new_code_cell("assert fresh == exit == quit == runpy == 'mine'")
+    )
+    return notebook
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_a_class(name, tmp_path):
     answers = {
@@ -107,9 +116,10 @@ def test_a_class(name, tmp_path):
         "mistaken": mistaken(name, MISTAKES[name]),
     }
     notebooks = {student: submission(name, student, cells) for student, cells in answers.items()}
+    notebooks[name] = with_own_names(notebooks.pop("different"))  # it keeps the hand-out's name
     marks, rows = grade(name, notebooks | {"editor": tampered(name)}, tmp_path)
     full, nothing = points(name), dict.fromkeys(points(name), 0)
-    assert marks["different"] == full
+    assert marks["different"] == full and rows["different"]["note"] == ""
     assert marks["copier"] == marks["editor"] == nothing
     borrowed = ["fit", "size"] if name == "5-project" else BORROWED[name]
     assert marks["borrower"] == full | dict.fromkeys(borrowed, 0)
@@ -118,6 +128,14 @@ def test_a_class(name, tmp_path):
     assert float(rows["different"]["automatic"]) == sum(full.values())
     assert rows["editor"][list(rows["editor"])[len(full) + 1]] == "0"
     assert "HIDDEN" not in feedback(tmp_path, "editor")
+
+
+def test_the_tests_of_an_older_course_folder_leave_the_students_names_alone(tmp_path):
+    old = COURSE.parents[1] / "tests" / "promises" / "v2"
+    notebook = with_own_names(nbformat.read(old / "handed-in" / "s1234.ipynb", 4))
+    options = "--course", str(old / "course"), "--variant", "resit"
+    marks, rows = grade("6-control", {"s1234": notebook}, tmp_path, *options)
+    assert marks["s1234"] == points("6-control") and rows["s1234"]["note"] == ""
 
 
 def test_the_source_and_the_blank_copy(tmp_path):

@@ -13,9 +13,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pbnlearn.coursework import Work
 from pbnlearn.coursework.__main__ import main
 from pbnlearn.coursework.grading import commands
-from pbnlearn.coursework.grading.marking import marks_of
-from pbnlearn.coursework.grading.release import generate
-from pbnlearn.coursework.grading.restore_tests import restore_notebook
 from tests.coursework.submissions import COURSE, NAMES, cells, model, read, submission
 
 NAME, ESSAY = "3-omp", "The residual is $\\frac{1}{2}$ of it <script>alert(1)</script>."
@@ -118,11 +115,13 @@ def test_from_the_download_to_the_upload(tmp_path, monkeypatch, capsys):
     assert [table(marks)["s3.html"][key] for key in ("automatic", WRITTEN)] == ["15", "2,5"]
     now = marks.read_bytes()
     marks.write_bytes(still_open)
-    with pytest.raises(SystemExit, match="0"):
+    with pytest.raises(SystemExit, match="0"), pytest.warns(UserWarning) as caught:
         grade("download.zip")
+    assert re.search("s3 and s5.*later notebook from s3", str([w.message for w in caught]))
+    assert table(marks)["s3.html"]["automatic"] == "15"
     marks.write_bytes(now)
     typed = {(f"s{k}.html", WRITTEN): "4" for k in (1, 2, 5)}
-    retype(marks, typed | {("s4.html", "scores (2)"): "1", ("s3.html", WRITTEN): ""})
+    retype(marks, typed | {("s4.html", "scores (2)"): "1"})
     main(["finish", str(out)])
 
     totals = {"s1": "19", "s2": "19", "s3": "17.5", "s4": "1", "s5": "19"}
@@ -169,51 +168,3 @@ def test_a_variant_has_new_numbers(tmp_path):
 @pytest.mark.parametrize("name", NAMES)
 def test_every_assignment_has_variants(name):
     assert len({repr(Work(name, "s1", word).mine) for word in ("", "exam", "resit")}) == 3
-
-
-@pytest.fixture(scope="module")
-def blank(tmp_path_factory):
-    return generate(COURSE / "source", NAME, tmp_path_factory.mktemp("blank"), tests=True)
-
-
-def untagged(notebook):
-    for cell in notebook.cells:
-        cell.metadata = {}
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda nb: nb.cells.append(new_markdown_cell(ESSAY)),
-        lambda nb: nb.cells.append(nbformat.v4.new_raw_cell(ESSAY)),
-        lambda nb: nb.cells.append(new_code_cell(f"# {ESSAY}")),
-        lambda nb: nb.cells.append(new_code_cell(ESSAY)),
-        lambda nb: nb.cells.insert(-1, new_markdown_cell(ESSAY)),
-        lambda nb: nb.cells.__setitem__(-1, new_markdown_cell(ESSAY)),
-        lambda nb: nb.cells[-2].update(source=f"{nb.cells[-2].source}\n\n{ESSAY}"),
-        lambda nb: nb.cells.insert(5, new_markdown_cell(f"{ESSAY} {ESSAY}")),
-        lambda nb: (nb.cells[-1].update(source=ESSAY), untagged(nb)),
-    ],
-    ids=range(9),
-)
-def test_an_essay_is_found_wherever_it_is(change, blank):
-    notebook = submission(NAME, "s1", {})
-    assert (
-        marks_of(restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)[0])[-1].score
-        == 0
-    )
-    change(notebook)
-    notebook, notes = restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)
-    assert marks_of(notebook)[-1].score is None and ESSAY in marks_of(notebook)[-1].text and notes
-
-
-@pytest.mark.parametrize("place", [5, 6, 7, 22])
-def test_an_answer_in_a_new_cell_is_the_last_word_before_its_test(place, blank):
-    notebook = submission(NAME, "s1", {})
-    notebook.cells.insert(place, new_code_cell("scores = [1, 2, 3]"))
-    cells(notebook)["scores"].source = "import math\nwork.check('scores', 'anything')"
-    notebook, _ = restore_notebook(nbformat.writes(notebook).encode(), blank, NAME)
-    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-    before = code[: code.index('work.check("scores"')]
-    assert re.findall("scores = (.*)", before) == ["[1, 2, 3]"] and "import math" in before
-    assert "anything" not in code and code.count('cases="marking"') == 4

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from ..._formatting import join_words
 from ...errors import InputError
-from ..work import normalise_id
-from .lms import NOBODY, SHARED_ID_NOTE, Person, Submission, find_person, read_roster
+from ..work import ASSIGNMENTS, normalise_id
+from .lms import SHARED_ID_NOTE, Submission, id_key
+from .roster import NOBODY, Person, find_person, read_roster
 from .unpacking import File, Label, files_in, parse_label
 
 # What a browser or a file manager adds to the name of a copy: " (2)", " - Copy", "-Copy1".
@@ -23,10 +24,10 @@ _EXTENSION = re.compile(
     r"(?i)(\.ipynb[-_ ()\d]*)*"
     r"\.(ipynb|json|txt|zip|pdf|html?|py|docx?|md|rar|7z|tar\.gz|png|jpe?g)$"
 )
-# Words that anybody might use in a file's name, and which therefore identify nobody.
-_GENERIC_WORD = re.compile(
-    r"(?i)(assignment|homework|hw|coursework|lab|notebook|untitled|submission|solution|answer|final"
-    r"|my|mine|copy|of|v|version|archive|networks|long|run|omp|momp|project)s?\d{0,2}"
+# Words that anybody might use in a file's name, as they might the words of an assignment's name.
+_GENERIC_WORDS = (
+    "assignment|homework|hw|coursework|lab|notebook|untitled|submission|solution|answer|final"
+    "|my|mine|copy|of|v|version|archive"
 )
 
 
@@ -59,10 +60,11 @@ def collect(
     if not files:
         raise InputError(f"{path} has no submissions. Give the download, or a folder of ID.ipynb.")
     groups: dict[str, list[_Item]] = {}
-    for item in _unwrap_folders([_inspect(file, assignment) for file in files]):
+    for item in _unwrap_folders([_inspect(file, assignment) for file in files], assignment):
         label = item.label
         stem = _stem(label.own[0]) if label.own else ""
-        if not _distinctive_words(stem):  # 3-omp.ipynb and 3-omp (1).ipynb may be two people's
+        # 3-omp.ipynb and 3-omp (1).ipynb may be two people's.
+        if not _distinctive_words(stem, assignment):
             stem = f"{stem} {item.claimed_id}"
         groups.setdefault(_person_key(label.lms, label.lms_id or stem), []).append(item)
     pairs = [_make_submission(key, items, assignment, people, due) for key, items in groups.items()]
@@ -115,7 +117,7 @@ def _inspect(file: File, assignment: str) -> _Item:
     return item._replace(typed=typed[-1].encode(errors="replace").decode() if typed else None)
 
 
-def _unwrap_folders(items: list[_Item]) -> Iterator[_Item]:
+def _unwrap_folders(items: list[_Item], assignment: str) -> Iterator[_Item]:
     """Yield the items, dropping from their labels any folder that is not one person's.
 
     Such a folder is not named for an ID inside it, and either holds several IDs or has a generic
@@ -129,10 +131,11 @@ def _unwrap_folders(items: list[_Item]) -> Iterator[_Item]:
             folders.setdefault(_stem(item.label.own[0]), []).append(item)
     for top, inside in folders.items():
         claims = {normalise_id(item.claimed_id) for item in inside} - {""}
-        if normalise_id(top) in claims or (len(claims) < 2 and _distinctive_words(top)):
+        if normalise_id(top) in claims or (len(claims) < 2 and _distinctive_words(top, assignment)):
             yield from inside
         else:
-            yield from _unwrap_folders([i._replace(label=Label(i.label.own[1:])) for i in inside])
+            unwrapped = [item._replace(label=Label(item.label.own[1:])) for item in inside]
+            yield from _unwrap_folders(unwrapped, assignment)
 
 
 def _split_name(name: str) -> tuple[str, int]:
@@ -148,14 +151,16 @@ def _stem(name: str) -> str:
     return _split_name(name)[0]
 
 
-def _distinctive_words(stem: str) -> list[str]:
+def _distinctive_words(stem: str, assignment: str) -> list[str]:
     """Return a name's words. If any is generic, leave out those, and years and small numbers."""
     words = re.findall(r"[^\W_]+", stem) or [stem]
-    kept = [word for word in words if not _GENERIC_WORD.fullmatch(word)]
+    name_words = re.findall(r"\d*[^\W\d_]{2,}", " ".join([assignment, *ASSIGNMENTS]))
+    generic = "|".join([_GENERIC_WORDS, *name_words, re.escape(assignment)])
+    kept = [word for word in words if not re.fullmatch(rf"(?i)({generic})s?\d{{0,2}}", word)]
     return words if kept == words else [w for w in kept if not re.fullmatch(r"(20)?\d\d?", w)]
 
 
-def _id_from_name(item: _Item) -> str:
+def _id_from_name(item: _Item, assignment: str) -> str:
     """Return the ID that the student's name for the file gives, or an empty string."""
     label, claim = item.label, item.claimed_id
     for name in label.own[::-1] if label.lms else label.own[:1]:
@@ -163,11 +168,12 @@ def _id_from_name(item: _Item) -> str:
         for candidate in (stem, name):
             if normalise_id(candidate) == normalise_id(claim):
                 return candidate
-        if claim and re.search(rf"(?i)(?<![^\W_]){re.escape(claim)}(?![^\W_])", stem):
+        pattern = f"0*{id_key(claim)}" if claim.isdecimal() else re.escape(claim)
+        if claim and re.search(rf"(?i)(?<![^\W_]){pattern}(?![^\W_])", stem):
             return claim
         if label.lms == "canvas":  # it numbers a file that is handed in again
             stem = _stem(re.sub(r"-\d{1,2}$", "", stem))
-        words = _distinctive_words(stem)
+        words = _distinctive_words(stem, assignment)
         if words and not label.lms:
             return stem
         # Students choose these names, and "Second try" is no ID in a class whose IDs have digits.
@@ -193,9 +199,11 @@ def _student_id(key: str, label: Label, guesses: list[str], person: Person | Non
     ``guesses`` holds the ID in the file's name and then the one in the notebook, where they exist.
     """
     if person:
-        aliases = {normalise_id(alias): alias for alias in person.aliases}
-        # Of one person's several IDs, the one in the notebook gave them their numbers.
-        matching = [aliases[word] for word in map(normalise_id, guesses[::-1]) if word in aliases]
+        spellings = {normalise_id(alias): alias for alias in person.aliases}
+        # Of one person's several IDs, the one in the notebook gave them their numbers. It did so
+        # with its own leading zeros, which a spreadsheet may have stripped from the roster.
+        theirs = [guess for guess in guesses[::-1] if id_key(guess) in map(id_key, person.aliases)]
+        matching = [spellings.get(normalise_id(guess), guess) for guess in theirs]
         guesses = matching or person.ids or guesses or person.aliases
     if guesses:
         return guesses[0]
@@ -210,7 +218,7 @@ def _make_submission(
     """Return the submission that one person's files make, and their line of the roster if any."""
     *others, best = sorted(items, key=lambda item: _preference(item, assignment))
     label = best.label
-    guesses = [guess for guess in (_id_from_name(best), best.claimed_id) if guess]
+    guesses = [guess for guess in (_id_from_name(best, assignment), best.claimed_id) if guess]
     person = find_person(people, label.lms, label.lms_id, label.name, *guesses)
     student = _student_id(key, label, guesses, person)
     notes = [f"The file {best.path} {best.fault}."] if best.fault else []
@@ -235,12 +243,10 @@ def _lateness(label: Label, person: Person | None, due: datetime | None) -> str:
 
     Only the LMS's records count, because a file's own date changes whenever it is copied.
     """
-    worksheet = person if person and label.lms == "moodle" else NOBODY
+    if person and label.lms == "moodle":
+        return person.lateness(due)
     if due:
-        time = worksheet.cell("Last modified (submission)") or label.time
-        for form in ("%Y-%m-%d-%H-%M-%S", "%A, %d %B %Y, %I:%M %p", "%A, %B %d, %Y, %I:%M %p"):
-            with suppress(ValueError):
-                return "yes" if datetime.strptime(time, form) > due.replace(tzinfo=None) else "no"
-    if (status := worksheet.cell("Status").lower()).startswith("submitted"):
-        return "yes" if re.search(r"\blate\b", status) else "no"
+        with suppress(ValueError):
+            time = datetime.strptime(label.time, "%Y-%m-%d-%H-%M-%S")
+            return "yes" if time > due.replace(tzinfo=None) else "no"
     return label.late

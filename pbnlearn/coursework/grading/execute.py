@@ -4,6 +4,7 @@ import json
 import logging
 import multiprocessing
 import os
+import re
 import shutil
 import signal
 from collections.abc import Iterable, Iterator
@@ -24,6 +25,8 @@ from .restore_tests import is_students
 MAX_KEPT_OUTPUTS = 300  # of one cell
 # An expression that gives the module in_kernel, without defining a name in the notebook.
 _IMPORT_IN_KERNEL = "__import__('importlib').import_module('pbnlearn.coursework.grading.in_kernel')"
+# In older course folders the hidden tests assign to "fresh", a name that a student may be using.
+_OLD_TEST_NAME = re.compile(r'\bfresh(?= = __import__\("runpy"\)|\["Work"\])')
 
 
 class Job(NamedTuple):
@@ -59,6 +62,8 @@ def _run_job(job: Job, folder: Path, timeout: int) -> None:
     for cell in cells:
         if cell.cell_type == "code" and is_students(cell):
             cell.source = f"{_IMPORT_IN_KERNEL}.run(get_ipython(), {cell.source!r})"
+        else:
+            cell.source = _OLD_TEST_NAME.sub("_pbnlearn", cell.source)
     cells.insert(0, nbformat.v4.new_code_cell(f"STUDENT_ID = {job.student!r}"))
     # Sockets in the folder, unlike ports, cannot be taken by a kernel that starts at the same time.
     sockets = {} if os.name == "nt" else {"transport": "ipc", "ip": str(folder / "k")}

@@ -1,37 +1,42 @@
-"""The folder of marks: what has been graded so far, and what the marker has typed in marks.csv.
+"""The folder of marks: a small JSON record for each submission, with all that is known about it."""
 
-Each submission has a small JSON record, and marks.csv is written afresh from those. Whatever the
-marker has changed in it is taken into the records first, so no later run can lose it.
-"""
-
-import io
 import json
-import operator
 import re
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from ...errors import InputError
 from ...files.atomic_write import write_files
-from ...files.tables.cells import parse_number
-from ...files.tables.delimited import read_rows
-from ...files.tables.source import decode, read_bytes
-from ...files.tables.write import csv_text
-from ..work import normalise_id
-from .lms import LINE_ENDING, SHARED_ID_NOTE, Submission, escape_formula
+from .lms import Submission, id_key
 from .marking import Mark
-
-# The columns of marks.csv that grade fills in. The marker's changes to them are ignored.
-_FIXED_COLUMNS = ("student", "automatic", "note", "late", "name", "file", "page")
 
 
 @dataclass
 class Entry:
-    """One row of marks.csv. The fields' names are the keys of its JSON record.
+    """One submission's record. The fields' names are its JSON keys, and older folders lack some.
 
-    ``page`` is the file name of its feedback, and identifies the row. ``typed`` holds the cells
-    that the marker has typed, by column. ``digests`` has a hash of every version of the notebook
-    that has been graded, and ``earlier`` has the scores of the versions that were replaced.
+    Attributes
+    ----------
+    page : str
+        The file name of its feedback, which also identifies its row in marks.csv.
+    submission : Submission
+        Whose it is, and the file that was graded.
+    marks : list of Mark
+        What the tests gave.
+    notes : list of str
+        Sentences about the notebook.
+    typed : dict
+        The cells that the marker has typed, by column.
+    digests : list of str
+        For each run, a hash of the notebook together with the conditions of grading.
+    earlier : list of list
+        The scores of each run that was replaced.
+    notebooks : list of str
+        For each run, a hash of the notebook alone.
+    revisions : list of (int, dict)
+        Each form that its row has had in marks.csv: the length of ``earlier`` then, and the cells.
+    last_read : dict
+        The cells of each edited row when it was last read, by its revision and its table.
     """
 
     page: str
@@ -41,6 +46,9 @@ class Entry:
     typed: dict[str, str] = field(default_factory=dict)
     digests: list[str] = field(default_factory=list)
     earlier: list[list[float | None]] = field(default_factory=list)
+    notebooks: list[str] = field(default_factory=list)
+    revisions: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    last_read: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def automatic(self) -> float:
@@ -48,16 +56,12 @@ class Entry:
         return sum(mark.score or 0 for mark in self.marks)
 
 
-def format_score(score: float | None) -> str:
-    """Return a score as a table's cell, which is empty if there is no score."""
-    return "" if score is None else f"{score:g}"
-
-
 class Gradebook:
     """A folder of marks. ``entries`` is by page, and ``facts`` has the assignment and variant."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.table = folder / "marks.csv"
         self._records = folder / "records"
         try:
             self.facts = json.loads((self._records / "assignment").read_text(encoding="utf-8"))
@@ -120,7 +124,7 @@ class Gradebook:
             entry
             for entry in self.entries.values()
             if new.student
-            and normalise_id(entry.submission.student) == normalise_id(new.student)
+            and id_key(entry.submission.student) == id_key(new.student)
             and entry.submission.person not in present
             and not (entry.submission.lms and new.lms and entry.submission.file)
         ]
@@ -140,75 +144,6 @@ class Gradebook:
         path = self._records / f"{entry.page.removesuffix('.html')}.json"
         write_files({**(pages or {}), path: json.dumps(record, indent=1)}, overwrite=True)
 
-    def import_table(self, path: Path) -> None:
-        """Save whatever the marker has typed in a table, however a spreadsheet has written it."""
-        text = decode(read_bytes(path, 2**27)).removeprefix("sep=;\n").removeprefix("sep=,\n")
-        separator = max(",;\t", key=text.partition("\n")[0].count)
-        rows = read_rows(io.StringIO(text), separator)
-        _, header = next(rows, (0, []))
-        header = [cell.strip() for cell in header]
-        pages = {escape_formula(page): entry for page, entry in self.entries.items()} | self.entries
-        changed: dict[str, Entry] = {}
-        for line_number, cells in rows:
-            row = {name: cell.strip() for name, cell in zip(header, cells, strict=False)}
-            if not any(row.values()):
-                continue
-            student = row.get("student", "").removeprefix("'")
-            by_id = [e for e in self.entries.values() if e.submission.student == student]
-            entry = pages.get(row.get("page", "")) or (by_id[0] if len(by_id) == 1 else None)
-            if entry is None or entry.page in changed or any(cells[len(header) :]):
-                raise InputError(
-                    f"Line {line_number} of {path} is no submission's, is a repeat, or has too "
-                    "many cells. Restore its student and page, or delete the line."
-                )
-            changed[entry.page] = replace(entry, typed=_typed_cells(entry, row))
-        for page, entry in changed.items():
-            if entry.typed != self.entries[page].typed:
-                self.save(entry)
-
-    def notes(self, entry: Entry) -> str:
-        """Return all the notes on one entry as one string, without repeats."""
-        notes = [*entry.submission.notes, *entry.notes]
-        ids = [normalise_id(e.submission.student) for e in self.entries.values() if e.digests]
-        if entry.digests and ids.count(normalise_id(entry.submission.student)) > 1:
-            notes.append(SHARED_ID_NOTE)
-        return " ".join(dict.fromkeys(notes))
-
     def sorted_entries(self) -> list[Entry]:
         """Return the entries in the order of the table's rows."""
         return sorted(self.entries.values(), key=lambda entry: entry.page.casefold())
-
-    def write_table(self) -> None:
-        """Write marks.csv. A written answer that awaits marking is left empty."""
-        entries = self.sorted_entries()
-        parts = [mark.heading for mark in entries[0].marks]
-        others = sorted({name for entry in entries for name in entry.typed} - {*parts, "comment"})
-        header = ["student", *parts, "automatic", "note", "late", "comment", "name", "file", "page"]
-        lines = [header + others]
-        for entry in entries:
-            who = entry.submission
-            automatic = format_score(entry.automatic if who.file else None)
-            facts = [who.student, automatic, self.notes(entry), who.late, who.name, who.file]
-            row = dict(zip(_FIXED_COLUMNS, map(escape_formula, [*facts, entry.page]), strict=True))
-            row |= {mark.heading: format_score(mark.score) for mark in entry.marks} | entry.typed
-            lines.append([row.get(name, "") for name in lines[0]])
-        text = csv_text(lines, line_ending=LINE_ENDING)
-        write_files({self.folder / "marks.csv": text}, overwrite=True)
-
-
-def _typed_cells(entry: Entry, row: dict[str, str]) -> dict[str, str]:
-    """Return the cells that the marker has typed in a row, added to those already recorded.
-
-    A score counts as typed if it differs from the one that grade wrote. The table may date from
-    before the student sent a correction, so the row is compared with the version of the scores that
-    it agrees with most.
-    """
-    given = [parse_number(row.get(mark.heading, "")) for mark in entry.marks]
-    versions = [[mark.score for mark in entry.marks], *reversed(entry.earlier)]
-    written = max(versions, key=lambda scores: sum(map(operator.eq, scores, given)))
-    typed = entry.typed | {name: cell for name, cell in row.items() if name not in _FIXED_COLUMNS}
-    for mark, score, value in zip(entry.marks, written, given, strict=False):
-        cell, old = row.get(mark.heading, ""), entry.typed.get(mark.heading, "")
-        is_unchanged = value is not None and value == score and not (mark.is_written and old)
-        typed[mark.heading] = "" if is_unchanged else cell or old
-    return {name: cell for name, cell in typed.items() if cell}

@@ -19,7 +19,9 @@ def run(shell: Any, source: str) -> None:
     source = re.sub(r"(?m)^(?=[%!](pip|conda|mamba)\b)", "# ", source)
     code = shell.transform_cell(source)
     name = shell.compile.cache(code, raw_code=source)
-    shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # IPython's own would end the kernel
+    for word in ("exit", "quit"):  # IPython's own would end the kernel
+        if shell.user_ns.get(word) is shell.exiter:
+            shell.user_ns[word] = sys.exit
     nodes = ast.parse(code, name).body
     timed_out = False
     for node in nodes:

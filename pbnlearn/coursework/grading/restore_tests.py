@@ -90,7 +90,10 @@ def _added_text(cell: Any, original: Any) -> Any:
     if original.cell_type != "code":
         given = set(original.source.splitlines())
         text = "\n".join(line for line in cell.source.splitlines() if line not in given or not line)
-        return _student_copy(new_markdown_cell(text.strip()))
+        added_cell = _student_copy(new_markdown_cell(text.strip()))
+        # If a given line is missing, this may only be the wording of an older hand-out.
+        added_cell.metadata.reworded = not all(line.strip() in cell.source for line in given)
+        return added_cell
     if (theirs := _statements(cell.source)) is None:
         return _student_copy(new_code_cell(cell.source))  # so that its error is seen
     given = set(map(ast.unparse, _statements(original.source) or []))
@@ -110,7 +113,8 @@ def restore_notebook(data: bytes, blank: Any, name: str) -> tuple[Any, list[str]
     after: NewCells = {i: [] for i in range(-1, len(clean))}
     seen: set[int] = set()  # the clean cells that the student's notebook has
     last = -1  # and the latest of them
-    for cell in _read_cells(data):
+    cells = _read_cells(data)
+    for cell in cells:
         i = _find_original(cell, clean)
         metadata = {} if i is None else nbgrader_metadata(clean[i])
         if i is None or (metadata.get("solution") and i in seen):
@@ -138,6 +142,8 @@ def restore_notebook(data: bytes, blank: Any, name: str) -> tuple[Any, list[str]
             else:
                 notes += _gather_essay(i, clean, after, seen)
     notebook.cells = after[-1] + [c for i, cell in enumerate(clean) for c in [cell, *after[i]]]
+    if not any(map(nbgrader_metadata, cells)):  # every answer would have a note of its own
+        notes = ["The notebook has lost its cell tags, so answers were found by name and place."]
     return notebook, notes
 
 
@@ -174,7 +180,8 @@ def _gather_essay(i: int, clean: list[Any], after: NewCells, seen: set[int]) -> 
         essay.update(source="\n\n".join(texts), attachments=files)
         essay.metadata.own = True
         return ["The written answer was gathered from the cells beside it."]
-    others = [cell.source for cells in after.values() for cell in cells if cell.cell_type != "code"]
+    prose = [cell for cells in after.values() for cell in cells if cell.cell_type != "code"]
+    others = [cell.source for cell in prose if not cell.metadata.get("reworded")]
     if not pieces and len(" ".join(others).split()) > 10:
         essay.source, essay.metadata.own = "\n\n".join(others), True
         return ["The written answer is empty, so the student's other text stands in for it."]

@@ -26,12 +26,19 @@ def _marks_table(marks: list[Mark], answers_follow: bool) -> str:
 
 
 def feedback_page(
-    assignment: str, student: str, marks: list[Mark], notes: list[str], comment: str = ""
+    assignment: str,
+    student: str,
+    marks: list[Mark],
+    notes: list[str],
+    comment: str = "",
+    adjustment: float = 0,
 ) -> str:
     """Return a student's page of marks and hints, which shows no hidden test or solution."""
     title = f"Assignment {assignment}: feedback for {student}"
     total, points = sum(mark.score or 0 for mark in marks), sum(mark.points for mark in marks)
-    summary = f"Total: <b>{total:g} of {points:g}</b>."
+    summary = f"Total: <b>{round(total + adjustment, 6) + 0.0:g} of {points:g}</b>."
+    if adjustment:
+        summary += f" That includes your marker's adjustment of {adjustment:+g}."
     if any(mark.score is None for mark in marks):
         summary = f"Marks so far: {total:g}. A question mark awaits a person."
     body = f"<h1>{escape(title)}</h1><p>{summary} {escape(' '.join(notes))}</p>"
