@@ -67,7 +67,7 @@ def test_from_the_download_to_the_upload(tmp_path, monkeypatch, capsys):
         for name, text in files.items():
             archive.writestr(name, text)
     people = [f"Étudiant {k},{10 + k},s{k},s{k},A" for k in range(1, 6)]
-    roster = "\n".join(["Student,ID,SIS User ID,SIS Login ID,Section", *people])
+    roster = "\n".join(["Student,ID,SIS User ID,SIS Login ID,Section,3-omp (77)", *people])
     (tmp_path / "roster.csv").write_text(roster, encoding="utf-8")
     out, marks = tmp_path / "out", tmp_path / "out" / "marks.csv"
 

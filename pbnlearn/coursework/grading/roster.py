@@ -4,7 +4,6 @@ import io
 import re
 from contextlib import suppress
 from datetime import datetime
-from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,9 +16,11 @@ from .lms import id_key
 # Headings are compared without case, spaces or punctuation. These head a column of IDs, best first.
 _ID_HEADINGS: tuple[str, ...] = ("studentid", "studentnumber", "sisuserid", "idnumber")
 _ID_HEADINGS += ("sisloginid", "id", "username", "userid", "login")
+_TEST_STUDENT = ("Student, Test", "Test Student")  # in Canvas, with one column of names or two
 _KNOWN_HEADINGS = {*_ID_HEADINGS, "student", "identifier", "emailaddress", "email"}
 _SUBMITTED_AT, GRADED_AT = "Last modified (submission)", "Last modified (grade)"  # in Moodle
-_PARTICIPANT = r"[^\W\d_]\D{2,}[1-9][0-9]*"  # a word and a number, as in Teilnehmer/in771201
+# Lines that each have the same word and then a number, as in Teilnehmer/in771201.
+_PARTICIPANTS = r"([^\W\d_]\D{2,})[1-9][0-9]*\n(\1[1-9][0-9]*\n)*"
 _DATE = r"'? ?-|(?=.*\d{4}).{6,60}\d\D{1,3}\d\d\D{0,12}"  # a dash, or a year and a time of day
 
 
@@ -75,6 +76,10 @@ def _simplify(text: str) -> str:
     return re.sub(r"[\W_]", "", text).casefold()
 
 
+def _all_match(pattern: str, cells: tuple[str, ...]) -> bool:
+    return all(re.fullmatch(pattern, cell) for cell in cells)
+
+
 def _worksheet_columns(header: list[str], rows: list[list[str]]) -> dict[int, str]:
     """Return the English headings of a Moodle worksheet's columns, by index, where they are sure.
 
@@ -84,45 +89,54 @@ def _worksheet_columns(header: list[str], rows: list[list[str]]) -> dict[int, st
         identifier, [full name, [username], [ID number], [email], [other facts]], status,
         [three dates], [group], [marker], grade, maximum or scale, [workflow state], can be changed,
         [submitted at, [online text]], graded at, [comments], [outcomes]
+
+    The last two dates are easy to recognise, so the other columns are counted from them.
     """
-    columns = list(zip_longest(*rows, fillvalue=""))[: len(header)]
-
-    def fits(j: int, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, cell) for cell in columns[j])
-
-    def is_personal(j: int, pattern: str) -> bool:
-        """Whether a column's filled cells fit, and differ too much to be a status or a group."""
-        filled = [*filter(None, columns[j])]
-        return 2 * len({*filled}) > len(filled) and fits(j, f"|{pattern}")
-
-    dates = [j for j in range(4, len(columns)) if fits(j, _DATE)]
-    if not dates or not fits(0, _PARTICIPANT) or {"Grade", GRADED_AT} <= {*header}:
+    columns = list(zip(*rows, strict=False))[: len(header)]
+    dates = [j for j in range(4, len(columns)) if _all_match(_DATE, columns[j])]
+    is_numbered = re.fullmatch(_PARTICIPANTS, "".join(f"{row[0]}\n" for row in rows))
+    if not dates or not is_numbered or {"Grade", GRADED_AT} <= {*header}:
         return {}
-    graded = dates[-1]
-    sent = min(j for j in dates if graded - j < 4)  # the three dates are further back
-    numbers = [j for j in (sent - 2, sent - 3) if fits(j, r"[\d.,]+") and fits(j - 1, r"[\d.,]*")]
-    top = next((j for j in numbers if len({*columns[j]}) == 1), 0)
-    if not top and not re.search("[(（]", header[graded]):
-        return {}  # any class list may have IDs such as student1, and a date
-    english = {top - 1: "Grade", top: "Maximum Grade"} if top else {sent - 2: "Scale"}
-    english |= {sent: _SUBMITTED_AT} | {graded: GRADED_AT, graded + 1: "Feedback comments"}
-    status = sent - 4  # the last place where it can be
-    emails = [j for j in range(2, status) if is_personal(j, r"\S+@\S+")][-1:]
+    # If there is no time of submission, these two are the same column.
+    submitted, graded = min(j for j in dates if dates[-1] - j < 4), dates[-1]
+    grade = _grade_columns(columns[: submitted - 1])
+    # A class list may also have IDs such as student1, and a date. So ask for more evidence: a yes
+    # or no before the dates, and a maximum or a heading like "Last modified (grade)".
+    if len({*columns[submitted - 1]}) > 2 or not (grade or re.search("[(（]", header[graded])):
+        return {}
+    english = _identity_columns(columns[: submitted - 4]) | (grade or {submitted - 2: "Scale"})
+    return english | {submitted: _SUBMITTED_AT, graded: GRADED_AT, graded + 1: "Feedback comments"}
+
+
+def _grade_columns(columns: list[tuple[str, ...]]) -> dict[int, str]:
+    """Find the grade and its maximum, which end these columns but for any workflow state."""
+    for j in (len(columns) - 1, len(columns) - 2):
+        is_one_number = len({*columns[j]}) == 1 and _all_match(r"[\d.,]+", columns[j])
+        if is_one_number and _all_match(r"[\d.,]*", columns[j - 1]):
+            return {j - 1: "Grade", j: "Maximum Grade"}
+    return {}
+
+
+def _identity_columns(columns: list[tuple[str, ...]]) -> dict[int, str]:
+    """Find the identifier, name, IDs and email among a worksheet's first columns."""
+    # A status or a group repeats, so keep the columns in which most filled cells differ.
+    personal = [j for j, c in enumerate(columns) if 2 * len({*c} - {""}) > len(c) - c.count("")]
+    emails = [j for j in personal if _all_match(r"(\S+@\S+)?", columns[j])][-1:]
     # A number after the email may be a telephone's, so IDs are taken only from before it.
-    ids = [j for j in (3, 2) if j < max(emails, default=status) and is_personal(j, r"[^\s@]+")]
-    english |= zip(ids, ["ID number", "Username"], strict=False)
-    english |= {1: "Full name"} if status > 1 and is_personal(1, "(?!.* - ).*") else {}
-    return english | {0: "Identifier"} | dict.fromkeys(emails, "Email address")
+    before_email = [j for j in (3, 2) if j in personal and j < max(emails, default=4)]
+    ids = [j for j in before_email if _all_match(r"[^\s@]*", columns[j])]
+    names = {1: "Full name"} if 1 in personal and " - " not in columns[1][0] else {}  # a status
+    english = {0: "Identifier"} | names | dict.fromkeys(emails, "Email address")
+    return english | dict(zip(ids, ["ID number", "Username"], strict=False))
 
 
 def _read_table(path: Path) -> tuple[list[str], list[list[str]]]:
     """Return a roster's header and its other rows. A bare list of IDs is given a header."""
     text = re.sub(r'(?i)\A"?sep=.*\n', "", decode(read_bytes(path, 2**24)))
     lines = [line for line in io.StringIO(text) if not line.startswith(("#", "```"))]
-    tables = []  # the file as each separator would split it
-    for separator in ",;\t|":
-        split = (row for _, row in read_rows(lines, separator, skip_spaces=True))
-        tables.append([[cell.strip() for cell in row] for row in split if "".join(row).strip()])
+    # The file as each separator would split it.
+    splits = (read_rows(lines, separator, skip_spaces=True) for separator in ",;\t|")
+    tables = [[[*map(str.strip, r)] for _, r in split if "".join(r).strip()] for split in splits]
     # The header is the first of ten rows to hold a known heading, or to head a Moodle worksheet.
     # Its widest split is tried first.
     for top in range(10):
@@ -136,7 +150,7 @@ def _read_table(path: Path) -> tuple[list[str], list[list[str]]]:
     return ["id"], [["".join(row).strip(";|\t ")] for row in tables[0]]
 
 
-def _read_person(cells: dict[str, str], lms: str, has_id_column: bool) -> Person:
+def _read_person(cells: dict[str, str], lms: str) -> Person:
     """Return the person on one line of a roster, given its cells and the LMS that exported it."""
     cell = NOBODY._replace(cells=cells).cell
     ids = [cell(heading) for heading in _ID_HEADINGS if (lms, heading) != ("canvas", "id")]
@@ -145,7 +159,7 @@ def _read_person(cells: dict[str, str], lms: str, has_id_column: bool) -> Person
     lms_id = cell("id") if lms == "canvas" else ""
     if lms == "moodle" or re.fullmatch(r"Participant\s*\d+", cell("identifier"), re.I):
         lms, lms_id = "moodle", re.sub(r"\D", "", cell("identifier"))
-    elif has_id_column:
+    elif {*map(_simplify, cells)} & {*_ID_HEADINGS}:
         name = name or cell("student")
     else:
         ids = [cell("student", "identifier")]
@@ -161,19 +175,21 @@ def read_roster(path: Path) -> list[Person]:
     except (InputError, UnreadableRowError) as error:
         raise InputError(f"The roster {path} cannot be used. {error}") from None
     english = _worksheet_columns(header, rows)
+    # In German and Japanese these are headed ID, and would pass for the students' own IDs.
+    if not english and any(re.match(r"(Teilnehmer/in|参加者)\d", c) for row in rows for c in row):
+        raise InputError(f"The roster {path} is an altered Moodle worksheet. Download it again.")
     names = [english.get(j, heading) for j, heading in enumerate(header)]
     headings = {*map(_simplify, names)}
     is_canvas = {"id", "section"} <= headings and any(h.startswith("sis") for h in headings)
     lms = "canvas" if is_canvas else "moodle" if english else ""
-    has_id_column = not headings.isdisjoint(_ID_HEADINGS)
     points = next((row for row in rows if "Points Possible" in row), [])
     own, maxima = dict(zip(names, header, strict=True)), dict(zip(names, points, strict=False))
     people: dict[str, Person] = {}
     for row in rows:
         row = [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in row]  # an ID saved as a number
-        person = _read_person(dict(zip(names, row, strict=False)), lms, has_id_column)
+        person = _read_person(dict(zip(names, row + [""] * len(names), strict=False)), lms)
         # Canvas adds a test student, and lines such as "Points Possible" that have no ID.
-        if (person.lms_id or person.aliases) and not (is_canvas and person.name == "Student, Test"):
+        if (person.lms_id or person.aliases) and not (is_canvas and person.name in _TEST_STUDENT):
             key = person.lms_id or normalise_id(person.aliases[0])
             if people.setdefault(key, person).name != person.name:
                 raise InputError(f"The roster {path} gives two people the ID {key!r}. Correct one.")
