@@ -77,12 +77,12 @@ class Work:
         self.assignment = assignment
         self.student = normalise_id(os.environ.get(STUDENT_VARIABLE, student))
         self.variant = os.environ.get(VARIANT_VARIABLE, variant)
-        self._seed_words = [self.student, self.variant] if self.variant else [self.student]
         self.mine = self._instance()
 
     def _instance(self) -> SimpleNamespace:
         """Draw this student's numbers, which are the same at every call."""
-        return ASSIGNMENTS[self.assignment].instance(Dice(self.assignment, *self._seed_words))
+        words = [self.student, self.variant] if self.variant else [self.student]
+        return ASSIGNMENTS[self.assignment].instance(Dice(self.assignment, *words))
 
     def check(self, part: str, answer: object, *, cases: str = "practice") -> None:
         """Check the answer to one part, and print that it is correct or raise a hint.
@@ -95,7 +95,8 @@ class Work:
             The numbers worked out by hand, or the function itself where the part asks for one.
         cases : str, optional
             A word that seeds the inputs on which a function is tried. Another word gives other
-            inputs.
+            inputs. They do not depend on the student or the variant, so the same code gets the
+            same verdict whoever hands it in.
 
         Raises
         ------
@@ -122,7 +123,7 @@ class Work:
         with warnings.catch_warnings(), redirect_stderr(io.StringIO()):
             warnings.simplefilter("ignore")
             # The instance is drawn again, because the notebook may have altered self.mine.
-            checker(answer, self._instance(), Dice(part, *self._seed_words, cases))
+            checker(answer, self._instance(), Dice(part, cases))
         print(f"{part}: correct")
 
     def __repr__(self) -> str:

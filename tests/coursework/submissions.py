@@ -4,6 +4,11 @@ from pathlib import Path
 from textwrap import dedent
 
 import nbformat
+import numpy as np
+
+from pbnlearn import Record
+from pbnlearn.coursework import Work, best_weights
+from pbnlearn.coursework.assignments import project
 
 COURSE = Path(__file__).parents[2] / "notebooks" / "coursework"
 NAMES = sorted(path.name for path in (COURSE / "source").glob("[0-9]*"))
@@ -28,6 +33,31 @@ def submission(name, student, answers):
     for part, code in answers.items():
         cells(notebook)[f"answer-{part}"].source = dedent(code)
     return notebook
+
+
+def defined(name, student, answers, part):
+    """The work, and the answer to one part, with no check run."""
+    work = Work(name, student)
+    space = {"np": np, "Record": Record, "best_weights": best_weights, "work": work}
+    exec("import itertools, pbnlearn as pbn; from pbnlearn import BooleanNetwork", space)
+    for key, code in answers.items():
+        exec(dedent(code), space)
+        if key == part:
+            return work, space[part]
+
+
+def remember_experiments(monkeypatch):
+    """The project's data are slow to draw, and the same dice draw the same data."""
+    draw, drawn = project._draw_experiment, {}
+
+    def remembered(dice, runs=1000):
+        source = dice.share.__self__
+        if (key := (source.getstate(), runs)) not in drawn:
+            drawn[key] = draw(dice, runs), source.getstate()
+        source.setstate(drawn[key][1])
+        return drawn[key][0]
+
+    monkeypatch.setattr(project, "_draw_experiment", remembered)
 
 
 # Correct, but written another way, with other orders and other tie-breaks.

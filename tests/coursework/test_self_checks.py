@@ -2,14 +2,13 @@ import itertools
 import re
 import subprocess
 import sys
-from textwrap import dedent
 
 import numpy as np
 import pytest
 
 from pbnlearn import PBN, InputError, Record
-from pbnlearn.coursework import Dice, Mistake, Work, best_weights
-from pbnlearn.coursework.assignments import calling, control, guard, momp_hints, project
+from pbnlearn.coursework import Dice, Mistake, Work
+from pbnlearn.coursework.assignments import calling, control, guard, momp_hints
 from pbnlearn.networks.control import optimal_control
 from pbnlearn.networks.markov.first_passage import first_passage_times
 from pbnlearn.solvers.record import as_steps
@@ -20,8 +19,10 @@ from tests.coursework.submissions import (
     MISTAKES,
     NAMES,
     cells,
+    defined,
     mistaken,
     model,
+    remember_experiments,
     submission,
 )
 
@@ -45,17 +46,7 @@ def hints(name, student, answers, cases="practice"):
 
 @pytest.fixture
 def each_experiment_once(monkeypatch):
-    """The project's data are slow to draw, and the same dice draw the same data."""
-    draw, drawn = project._draw_experiment, {}
-
-    def remembered(dice, runs=1000):
-        source = dice.share.__self__
-        if (key := (source.getstate(), runs)) not in drawn:
-            drawn[key] = draw(dice, runs), source.getstate()
-        source.setstate(drawn[key][1])
-        return drawn[key][0]
-
-    monkeypatch.setattr(project, "_draw_experiment", remembered)
+    remember_experiments(monkeypatch)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -139,23 +130,12 @@ def test_a_mistake_gets_its_hint(name, cell, old, new, hint):
     assert hint in " ".join(hints(name, "u0", mistaken(name, [(cell, old, new)])).values())
 
 
-def defined(name, student, answers, part):
-    """The work, and the answer to one part, with no check run."""
-    work = Work(name, student)
-    space = {"np": np, "Record": Record, "best_weights": best_weights, "work": work}
-    exec("import itertools, pbnlearn as pbn; from pbnlearn import BooleanNetwork", space)
-    for key, code in answers.items():
-        exec(dedent(code), space)
-        if key == part:
-            return work, space[part]
-
-
-def hint_for(name, part, old, new, student="u0", answers=None):
+def hint_for(name, part, old, new, cases="practice", answers=None):
     answers = answers or model(name)
     assert answers[part].count(old) == 1
-    work, answer = defined(name, student, answers | {part: answers[part].replace(old, new)}, part)
+    work, answer = defined(name, "u0", answers | {part: answers[part].replace(old, new)}, part)
     with pytest.raises(Mistake) as caught:
-        work.check("fit" if part == "explain" else part, answer)
+        work.check("fit" if part == "explain" else part, answer, cases=cases)
     return str(caught.value)
 
 
@@ -176,7 +156,7 @@ def my_momp(P):
 CAUSES = ["TRANSPOSED", "OVERWRITTEN", "STALE", "FLIPPED", "ABSOLUTE", "SUBTRACTED_TWICE"]
 
 
-@pytest.mark.parametrize("student", ["u0", "u1", "u2"])
+@pytest.mark.parametrize("cases", ["practice", "marking", "other"])
 @pytest.mark.parametrize(
     ("old", "new", "causes"),
     [
@@ -190,13 +170,13 @@ CAUSES = ["TRANSPOSED", "OVERWRITTEN", "STALE", "FLIPPED", "ABSOLUTE", "SUBTRACT
         ("R = P - fit", "R = P - fit[::-1]", CAUSES[:4]),
     ],
 )
-def test_a_wrong_residual_is_named_and_can_be_reproduced(old, new, causes, student):
-    hint = hint_for("4-momp", "my_momp", old, new, student, BY_LOOPS)
+def test_a_wrong_residual_is_named_and_can_be_reproduced(old, new, causes, cases):
+    hint = hint_for("4-momp", "my_momp", old, new, cases, BY_LOOPS)
     assert [cause for cause in CAUSES if getattr(momp_hints, cause) in hint] == causes
     P = eval(hint.rpartition("P = ")[2])
     k, own, best = re.search(r"iteration (\d+).*scores (\S+), .*scores (\S+)\.\n", hint).groups()
     answers = BY_LOOPS | {"my_momp": BY_LOOPS["my_momp"].replace(old, new)}
-    run = defined("4-momp", student, answers, "my_momp")[1](P)
+    run = defined("4-momp", "u0", answers, "my_momp")[1](P)
     *_, before, last = (next(run) for _ in range(int(k)))
     R = P - np.einsum("k,kji->ij", before.weights, np.eye(len(P))[before.chosen.astype(int)])
     every = itertools.product(*(np.flatnonzero(column) for column in P.T))
@@ -227,7 +207,7 @@ def test_a_wrong_residual_is_named_and_can_be_reproduced(old, new, causes, stude
         ("3-omp", "my_omp", "        yield", "    yield", "yield inside the loop"),
         ("3-omp", "my_omp", "chosen], y)", "chosen], residual)", "to y itself"),
         ("3-omp", "my_omp", "chosen, weights)", "chosen, weights.round(3))", "unrounded"),
-        ("3-omp", "my_omp", "while", "if", "but tol is 0.01.\n"),
+        ("3-omp", "my_omp", "while", "if", "but tol is 0.01. Yield"),
         ("3-omp", "my_omp", "> tol", "< tol", "condition true at first"),
         ("4-momp", "two_networks", ".successors", ".successors[::-1]", "but another scores"),
         ("4-momp", "best_network", "P > 0, R,", "P > 0, -R,", "but another scores"),
@@ -445,7 +425,7 @@ def test_listing_the_dictionary_is_refused(part, listing, impatient):
 
 
 def test_the_book_quotes_a_real_hint():
-    hint = hint_for("4-momp", "my_momp", "R = P - fit", "R = fit - P", "s1234", BY_LOOPS)
+    hint = hint_for("4-momp", "my_momp", "R = P - fit", "R = fit - P", answers=BY_LOOPS)
     assert f"Not yet: {hint}" in (COURSE.parents[1] / "book" / "coursework.md").read_text("utf-8")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from ..._validation import check_memory
 
 T = TypeVar("T")
 Numbers = NDArray[np.floating] | np.floating | float
+Mistakes = list[tuple[Any, str]]  # the answer that each common mistake gives, and its hint
 
 
 class Mistake(AssertionError):
@@ -216,6 +217,46 @@ def check_rounding(got: FloatArray, right: Numbers, places: int | None = None) -
         is_truncated = np.abs(got_scaled - np.trunc(np.round(right_scaled, 6))).max() < 1e-6
         if is_short and (is_rounded or is_truncated):
             raise Mistake(f"This looks right, but rounded too coarsely. {advice}")
+
+
+def check_result(
+    got: FloatArray,
+    right: Numbers,
+    mistakes: Mistakes,
+    fallback: str,
+    tol: float | None = None,
+    places: int | None = None,
+) -> None:
+    """Raise the most specific hint that fits, unless an answer is within ``tol`` of the right one.
+
+    That is the hint of the first mistake that gives this answer, or one about rounding, or else
+    ``fallback``. By default ``tol`` is relative, and ``places`` is as for ``check_rounding``.
+    """
+    tol = tol or 1e-7 * max(1, float(np.abs(right).max()))
+    if differs(got, right, tol):
+        if places:  # a short answer by hand is more likely rounded than mistaken
+            check_rounding(got, right, places)
+        for mistaken, hint in mistakes:
+            require(differs(got, mistaken, tol), hint)
+        check_rounding(got, right, places)
+        require(differs(got, right, 5 * tol), "This is close. Keep more digits as you work.")
+        raise Mistake(fallback)
+
+
+def check_two_shares(
+    answer: object, right: FloatArray, what: str, order: str, fallback: str
+) -> None:
+    """Raise a hint unless two numbers that should sum to 1 are right to three places.
+
+    The hints call them ``what``, and ``order`` says which of the two comes first.
+    """
+    got = as_floats(answer, (2,), f"The {what}")
+    if differs(got[1], right[1], 1e-3) or differs(got.sum(), 1, 2e-3):
+        check_rounding(got, right, 3)
+        require(not differs(got.sum(), 1, 2e-3), f"Your {what} sum to {got.sum():.8g}, not 1.")
+        require(got.min() >= 0, f"Your {what} include {got.min():.3g}, which is negative.")
+        require(differs(got[0], right[1], 1e-3), f"The two {what} look swapped. {order}")
+        raise Mistake(fallback)
 
 
 def check_simplex(x: FloatArray, whose: str, tol: float) -> None:

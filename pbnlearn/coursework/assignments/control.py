@@ -21,9 +21,8 @@ from ..._typing import FloatArray, IntArray, VectorLike
 from ...networks.markov.first_passage import first_passage_times
 from ...networks.pbn import mixture_matrix
 from .calling import call_student, reporting_inputs
-from .checking import Dice, Mistake, as_floats, check_rounding, check_simplex, differs, require
+from .checking import Dice, Mistakes, as_floats, check_result, check_simplex, differs, require
 
-Mistakes = list[tuple[Any, str]]  # the answer that each common mistake gives, and its hint
 _REVERSED_HINT = "The genes look reversed. The first gene is the leftmost, most significant bit."
 _ONE_NOISE_HINT = "This uses one noise for both kinds of error. Look at the bit that was predicted."
 _ONE_NETWORK_HINT = "This keeps one network for both steps. The second step has a draw of its own."
@@ -112,23 +111,6 @@ def instance(dice: Dice) -> SimpleNamespace:
     return SimpleNamespace(**by_hand, **model, predicted=predicted, seen=seen)
 
 
-def _raise_hint(got: FloatArray, right: Any, mistakes: Mistakes, fallback: str, tol: float) -> None:
-    """Raise the hint of the first mistake that gives this wrong answer, or else ``fallback``."""
-    for mistaken, hint in mistakes:
-        require(differs(got, mistaken, tol), hint)
-    require(differs(got, right, 5 * tol), "This is close. Keep more digits as you work.")
-    raise Mistake(fallback)
-
-
-def _check_result(got: FloatArray, right: FloatArray, mistakes: Mistakes, fallback: str) -> None:
-    """Raise the most specific hint that fits, unless a function's result is right."""
-    tol = 1e-7 * max(1, np.abs(right).max())
-    if np.abs(got - right).max() > tol:
-        if not any(np.abs(got - mistaken).max() <= tol for mistaken, _ in mistakes):
-            check_rounding(got, right)
-        _raise_hint(got, right, mistakes, fallback, tol)
-
-
 def check_noise(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check the noise that gives the stated responsibility, found by hand to three places."""
     p = as_floats(answer, (), "The noise")
@@ -138,17 +120,15 @@ def check_noise(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     extra = given.wrong[1] - given.wrong[0]  # how many more genes network B gets wrong than A
     odds = r / (1 - r) * y / x
     right = 1 / (1 + odds ** (1 / extra))
-    if differs(p, right, 1e-3):
-        check_rounding(p, right, 3)
-        require(0 < p < 1, "The noise is a chance, so it lies between 0 and 1.")
-        mistakes = [
-            (1 - right, "This is the chance that a gene is not flipped."),
-            (1 / (1 + (r / (1 - r)) ** (1 / extra)), "Each network's chance includes its weight."),
-            (odds ** (-1 / extra), "Each gene that a network gets right gives a factor of 1 - p."),
-            (1 / (1 + odds), "Each wrong gene gives a factor of p. How many more has B than A?"),
-        ]
-        hint = "This gives another responsibility. Divide A's chance by B's, and see what cancels."
-        _raise_hint(p, right, mistakes, hint, 1e-3)
+    require(0 < p < 1, "The noise is a chance, so it lies between 0 and 1.")
+    mistakes = [
+        (1 - right, "This is the chance that a gene is not flipped."),
+        (1 / (1 + (r / (1 - r)) ** (1 / extra)), "Each network's chance includes its weight."),
+        (odds ** (-1 / extra), "Each gene that a network gets right gives a factor of 1 - p."),
+        (1 / (1 + odds), "Each wrong gene gives a factor of p. How many more has B than A?"),
+    ]
+    hint = "This gives another responsibility. Divide A's chance by B's, and see what cancels."
+    check_result(p, right, mistakes, hint, 1e-3, places=3)
 
 
 def check_exits(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
@@ -158,20 +138,18 @@ def check_exits(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     leave = 1 - np.array(mine.chain.stay)
     across = (leave * times - 1) / times[::-1]
     right = leave - across
-    if differs(got, right, 1e-3):
-        check_rounding(got, right, 3)
-        mistakes = [
-            (right[::-1], "The two chances look swapped. Give state 1's first."),
-            (across, "These are the chances of moving between 1 and 2. Each column sums to 1."),
-            (right - 1 / times[::-1], "The first step takes time too. Is a 1 missing?"),
-            (1 / times, "One over the time would do only if 1 and 2 never led to each other."),
-        ]
-        state = 1 if differs(got[0], right[0], 1e-3) else 2
-        hint = (
-            f"The chance from state {state} does not fit. Its time is one step, plus the average "
-            "of the times from its successors."
-        )
-        _raise_hint(got, right, mistakes, hint, 1e-3)
+    mistakes = [
+        (right[::-1], "The two chances look swapped. Give state 1's first."),
+        (across, "These are the chances of moving between 1 and 2. Each column sums to 1."),
+        (right - 1 / times[::-1], "The first step takes time too. Is a 1 missing?"),
+        (1 / times, "One over the time would do only if 1 and 2 never led to each other."),
+    ]
+    state = 1 if differs(got[0], right[0], 1e-3) else 2
+    hint = (
+        f"The chance from state {state} does not fit. Its time is one step, plus the average "
+        "of the times from its successors."
+    )
+    check_result(got, right, mistakes, hint, 1e-3, places=3)
 
 
 def check_price(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
@@ -181,20 +159,18 @@ def check_price(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     gain = given.untreated - given.treated
     if_free = gain * (given.treated - given.falls) * given.cost
     right = if_free / (1 - gain)
-    if differs(price, right, 0.0101):
-        check_rounding(price, right, 2)
-        if_waiting = gain * (given.untreated - given.falls) * given.cost
-        mistakes = [
-            (gain * given.cost, "This is the price with one step left. There are two."),
-            (if_free, "A treatment at the last step must be paid for too, at the same price."),
-            (if_waiting, "This takes it that you wait at the last step. At this price, would you?"),
-            (gain * given.treated * given.cost / (1 - gain), "A healthy cell may yet fall ill."),
-        ]
-        hint = (
-            "At this price one action is cheaper than the other. Call the price c, and write the "
-            "cost of each state with one step left. Then go back one step more."
-        )
-        _raise_hint(price, right, mistakes, hint, 0.0101)
+    if_waiting = gain * (given.untreated - given.falls) * given.cost
+    mistakes = [
+        (gain * given.cost, "This is the price with one step left. There are two."),
+        (if_free, "A treatment at the last step must be paid for too, at the same price."),
+        (if_waiting, "This takes it that you wait at the last step. At this price, would you?"),
+        (gain * given.treated * given.cost / (1 - gain), "A healthy cell may yet fall ill."),
+    ]
+    hint = (
+        "At this price one action is cheaper than the other. Call the price c, and write the "
+        "cost of each state with one step left. Then go back one step more."
+    )
+    check_result(price, right, mistakes, hint, 0.0101, places=2)
 
 
 def _bits(states: IntArray, size: int) -> IntArray:
@@ -247,7 +223,7 @@ def check_em_round(function: object, mine: SimpleNamespace, dice: Dice) -> None:
             ]
             check_simplex(got, "Your", 0.021)
             hint = "The weights are wrong. Every gene gives a factor, whether it is right or wrong."
-            _check_result(got, posterior.mean(axis=0), mistakes, hint)
+            check_result(got, posterior.mean(axis=0), mistakes, hint)
 
             # Then the new noises: of the bits predicted to be 0, and 1, the fraction that were not.
             # The axes are the predicted bit, the transition, the network and the gene.
@@ -262,7 +238,7 @@ def check_em_round(function: object, mine: SimpleNamespace, dice: Dice) -> None:
             ]
             got = as_floats(answer[1:], (2,), "up and down")
             hint = "The weights are right, but not up and down. Count each bit by responsibility."
-            _check_result(got, errors / totals, mistakes, hint)
+            check_result(got, errors / totals, mistakes, hint)
 
 
 def _influence(weights: VectorLike, networks: IntArray) -> FloatArray:
@@ -293,51 +269,67 @@ def check_late_influence(function: object, mine: SimpleNamespace, dice: Dice) ->
         with reporting_inputs(weights=x.tolist(), networks=networks.tolist()):
             answer = call_student(function, x.tolist(), networks.tolist())
             got = as_floats(answer, once.shape, "The array")
-            hint = "Go through every pair of networks. Its chance is the product of their weights."
-            _check_result(got, right, mistakes, hint)
+            hint = (
+                "These are not the chances. Average over every start and every pair of networks, "
+                "whose chance is the product of their weights. Both cells follow the same pair."
+            )
+            check_result(got, right, mistakes, hint)
 
 
-def _passage_times(successors: IntArray, speeds: FloatArray, target: list[int]) -> FloatArray:
-    """Return the mean times to the target if one gene, drawn by ``speeds``, updates at a time."""
+def _one_gene_matrix(successors: IntArray, speeds: FloatArray) -> FloatArray:
+    """Return the transition matrix if one gene, drawn by ``speeds``, updates at a time."""
     states = np.arange(len(successors))
     masks = _flipped_states(len(states))[:, :1]  # a row for each gene, with only its bit set
-    one_gene_networks = (states & ~masks) | (successors & masks)
-    return first_passage_times(mixture_matrix(speeds, one_gene_networks), target)
+    return mixture_matrix(speeds, (states & ~masks) | (successors & masks))
+
+
+def _mistaken_times(
+    successors: IntArray, speeds: FloatArray, after: IntArray, target: list[int]
+) -> Mistakes:
+    """Return what each common mistake would make of the times from the states ``after``."""
+    P = _one_gene_matrix(successors, speeds)
+    times = first_passage_times(P, target)
+    even = np.ones(len(speeds)) / len(speeds)
+    same_speed = first_passage_times(_one_gene_matrix(successors, even), target)
+    together = first_passage_times(mixture_matrix([1], [successors]), target)
+    backwards = first_passage_times(_one_gene_matrix(successors, speeds[::-1]), target)[after]
+    outside = ~np.isin(range(len(P)), target)
+    transposed = np.linalg.solve(np.eye(len(P)) - outside[:, None] * P, outside)
+    return [
+        (same_speed[after], "This gives every gene the same speed."),
+        (together[after], "This updates all the genes together. Only one moves at each step."),
+        (times[after][::-1], _REVERSED_HINT),
+        (backwards, _REVERSED_HINT),
+        (backwards[::-1], _REVERSED_HINT),
+        (times[after] + 1, "Each time is one too many. The flip itself takes no time."),
+        (times[successors[after]], "The clock starts at the flipped state, not its successor."),
+        (transposed[after], "The equations look transposed. P[i, j] is the chance from j to i."),
+    ]
 
 
 def check_flip_times(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function for the mean time to a target after each flip, with unequal speeds."""
-    for size, targets in [(8, 1), (8, 2), (4, 1), (16, 3), (32, 4)]:
+    # Each case is the number of states, of target states, and of flips that land in the target.
+    for size, targets, hits in [(8, 1, 0), (8, 2, 0), (4, 1, 1), (16, 3, 1), (32, 4, 0)]:
         speeds = dice.shares(size.bit_length() - 1, 25)
         while True:
             start, *target = dice.shuffled(range(size))[: targets + 1]
             successors = dice.networks(1, size)[0]
             after = _flipped_states(size)[:, start]  # the start, after each gene's flip
-            times = _passage_times(successors, speeds, target)
-            if np.isfinite(times).all() and (size != 8 or times[after].all()):
+            times = first_passage_times(_one_gene_matrix(successors, speeds), target)
+            if np.isfinite(times).all() and np.isin(after, target).sum() == hits:
                 break
-        even = np.ones(len(speeds)) / len(speeds)
-        together = first_passage_times(mixture_matrix([1], [successors]), target)
-        same_speed = _passage_times(successors, even, target)
-        backwards = _passage_times(successors, speeds[::-1], target)[after]
-        mistakes = [
-            (same_speed[after], "This gives every gene the same speed."),
-            (together[after], "This updates all the genes together. Only one moves at each step."),
-            (times[after][::-1], _REVERSED_HINT),
-            (backwards, _REVERSED_HINT),
-            (backwards[::-1], _REVERSED_HINT),
-            (times[after] + 1, "Each time is one too many. The flip itself takes no time."),
-            (times[successors[after]], "The clock starts at the flipped state, not its successor."),
-        ]
         given = {"successors": successors.tolist(), "speeds": speeds.tolist(), "start": start}
         with reporting_inputs(**given, target=target):
             answer = call_student(function, *given.values(), target)
             got = as_floats(answer, speeds.shape, "The times")
             hint = (
-                "Does each column of your matrix sum to 1? An update that changes nothing still "
-                "takes a step. If so, check the equations: P[i, j] is the chance from j to i."
+                "These are not the times from the flipped states. The time is 0 from every target "
+                "state. From any other it is one step, even if nothing changes, plus the average "
+                "of the times from the next state."
             )
-            _check_result(got, times[after], mistakes, hint)
+            mistakes = _mistaken_times(successors, speeds, after, target)
+            check_result(got, times[after], mistakes, hint)
 
 
 def _optimal_costs(
@@ -392,4 +384,4 @@ def check_rationed(function: object, mine: SimpleNamespace, dice: Dice) -> None:
                 "After treating there is one dose fewer, and after waiting the same number. Are "
                 "all of one step's costs made from the step after, before any is overwritten?"
             )
-            _check_result(got, right, mistakes, hint)
+            check_result(got, right, mistakes, hint)

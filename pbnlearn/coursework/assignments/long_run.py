@@ -8,7 +8,7 @@ from ..._typing import FloatArray
 from ...networks.markov.long_run import distribution_steps
 from ...networks.pbn import mixture_matrix
 from .calling import LOOP_ADVICE, call_student, reporting_inputs
-from .checking import Dice, Mistake, as_floats, check_matrix, check_rounding, differs, require
+from .checking import Dice, as_floats, check_matrix, check_result, check_two_shares, require
 
 
 def instance(dice: Dice) -> SimpleNamespace:
@@ -28,29 +28,24 @@ def check_matrix_by_hand(answer: object, mine: SimpleNamespace, dice: Dice) -> N
     check_matrix(answer, mixture_matrix(mine.weights, mine.networks))
 
 
-def _check_sum(p: FloatArray, tol: float) -> None:
-    require(not differs(p.sum(), 1, tol), f"Your probabilities sum to {p.sum():.10g}, not 1.")
-
-
 def check_stationary(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check the one gene's stationary distribution, worked out by hand to three places."""
-    p = as_floats(answer, (2,), "The distribution")
-    p_on = mine.on / (mine.on + mine.off)
-    if differs(p[1], p_on, 1e-3) or differs(p.sum(), 1, 2e-3):
-        check_rounding(p, np.array([1 - p_on, p_on]), 3)
-        _check_sum(p, 2e-3)
-        require(differs(p[0], p_on, 1e-3), "The two shares look swapped. State 0 is off.")
-        raise Mistake("One step would change this. The flows each way must balance, to 3 places.")
+    right = np.array([mine.off, mine.on]) / (mine.on + mine.off)
+    hint = "One step would change this. The flows each way must balance, to 3 places."
+    check_two_shares(answer, right, "shares", "State 0 is off.", hint)
 
 
 def check_mixture_matrix(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function that builds the transition matrix of a mixture of networks."""
+    # In the first mixture a network comes twice, two weights are equal, and one is zero.
+    cases = [(np.array([0, 0.2, 0.2, 0.6]), np.array([[1, 0], [1, 1], [0, 0], [1, 1]]))]
     for count, size in [(2, 4), (3, 4), (6, 4), (4, 8), (1, 2)]:
-        weights, networks = dice.shares(count, 100), dice.networks(count, size)
+        cases.append((dice.shares(count, 100), dice.networks(count, size)))
+    for weights, networks in cases:
         right = mixture_matrix(weights, networks)
-        overwritten = np.zeros((size, size))  # what = in place of += would give
+        overwritten = np.zeros_like(right)  # what = in place of += would give
         for weight, network in zip(weights, networks, strict=True):
-            overwritten[network, range(size)] = weight
+            overwritten[network, range(len(right))] = weight
         with reporting_inputs(weights=weights.tolist(), networks=networks.tolist()):
             answer = call_student(function, weights.tolist(), networks.tolist())
             got = as_floats(answer, right.shape, "The matrix")
@@ -86,21 +81,20 @@ def check_independent_matrix(function: object, mine: SimpleNamespace, dice: Dice
 def check_time_average(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function that averages the distributions at times 0 to T."""
     cycle = np.roll(np.eye(3), 1, axis=0)
-    for P in (dice.matrix(4, 2, 10), cycle, dice.matrix(8, 3, 100), dice.matrix(3, 2, 10)):
-        start, T = dice.shares(len(P), 50), 3 + dice.below(9)
-        answer = call_student(function, P, start, T)
+    cases = [(dice.matrix(4, 3, 100), 5), (cycle, 7), (dice.matrix(8, 3, 100), 1)]
+    cases.append((dice.matrix(3, 3, 10), 200))  # the distribution settles long before the end
+    for P, T in cases:
+        start = dice.shares(len(P), 50)
         before, last = list(distribution_steps(P, start, T))[-2:]
-        got = as_floats(answer, start.shape, "The distribution")
-        if np.allclose(got, last.average):
-            continue
         transposed = np.mean([start @ np.linalg.matrix_power(P, t) for t in range(T + 1)], axis=0)
-        for mistaken, hint in [
+        mistakes = [
             (last.distribution, "This is the distribution at the last time, not the average."),
             (transposed, "This looks transposed. One step takes p to P @ p."),
             (before.average, "The last time is missing. There are T + 1 times, from 0 to T."),
             (P @ before.average, "Time 0 is missing. There are T + 1 times, from 0 to T."),
-        ]:
-            require(not np.allclose(got, mistaken), hint)
-        check_rounding(got, last.average)
-        _check_sum(got, 1e-9)
-        raise Mistake("This is a distribution, but not the average over the times 0 to T.")
+            (last.average * (T + 1) / T, "This divides by T. There are T + 1 times, from 0 to T."),
+        ]
+        hint = "This is not the average of the T + 1 distributions at the times 0 to T."
+        with reporting_inputs(P=P, start=start, T=T):
+            got = as_floats(call_student(function, P, start, T), start.shape, "The distribution")
+            check_result(got, last.average, mistakes, hint, 1e-6)

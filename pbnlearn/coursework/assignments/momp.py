@@ -17,13 +17,21 @@ from ...solvers.core.problem import Problem
 from ...solvers.momp import MompStep, momp_steps
 from ...solvers.refit.active_set import best_mixture
 from .calling import LOOP_ADVICE, call_student, reporting_inputs
-from .checking import Dice, Mistake, as_floats, check_rounding, check_simplex, differs, require
+from .checking import Dice, Mistake, as_floats, check_result, check_two_shares, require
 from .guard import tracing
 from .momp_hints import check_unlisted, describe_scores, score_and_best, verify_run, verify_runs
 
 # Larger matrices are tried only once the code is known not to enumerate the dictionary.
 _MAX_SMALL_STATES = 5
 _TRANSPOSED_HINT = "This looks transposed. Choose in each column."
+_FIXED_MATRICES = [
+    # One network leaves a residual norm of 7e-6, so a looser test, as of its square, stops early.
+    np.array([[1 - 5e-6, 0], [5e-6, 1]]),
+    # Each column peaks in another row, so that wrong residuals do not all choose alike.
+    np.array([[6, 1, 2], [3, 7, 3], [1, 2, 5]]) / 10,
+    # No choice is a tie, and a weight falls to zero at the fifth of six iterations.
+    np.array([[0, 0, 60, 97], [77, 12, 40, 0], [23, 88, 0, 0], [0, 0, 0, 3]]) / 100,
+]
 
 
 def best_weights(P: MatrixLike, networks: NetworksLike) -> FloatArray:
@@ -97,15 +105,9 @@ def check_two_networks(answer: object, mine: SimpleNamespace, dice: Dice) -> Non
 
 def check_two_weights(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check the weights after the second refit, worked out by hand to three places."""
-    x = as_floats(answer, (2,), "The weights")
-    second = list(momp_steps(mine.P))[1]
-    if differs(x[1], second.weights[1], 1e-3) or differs(x.sum(), 1, 2e-3):
-        check_rounding(x, second.weights, 3)
-        check_simplex(x, "Your", 2e-3)
-        require(differs(x[0], second.weights[1], 1e-3), "The two weights look swapped.")
-        raise Mistake(
-            "With these weights the two networks have different scores, so it is not the best fit."
-        )
+    right = list(momp_steps(mine.P))[1].weights
+    hint = "With these weights the two networks have different scores, so it is not the best fit."
+    check_two_shares(answer, right, "weights", "Keep the order of the networks.", hint)
 
 
 def _test_matrices(dice: Dice) -> Iterator[FloatArray]:
@@ -151,6 +153,7 @@ def check_best_network(function: object, mine: SimpleNamespace, dice: Dice) -> N
         for P in _test_matrices(dice)
         for lowered in (0, 0.5, 1)
     ]
+    cases.append((np.full((2, 2), 0.5), np.array([[-0.4, -0.3], [-0.1, -0.2]])))  # all negative
     cases.sort(key=lambda case: len(case[0]))
     _check_networks(function, [(P, R) for P, R in cases if len(P) <= _MAX_SMALL_STATES])
     check_unlisted(lambda P: _check_network(function, P, np.sin(100 * P) * (P > 0)), dice)
@@ -159,10 +162,10 @@ def check_best_network(function: object, mine: SimpleNamespace, dice: Dice) -> N
 
 def check_my_momp(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a generator for the whole of MOMP, with any tie-break, smallest matrices first."""
-    matrices = list(_test_matrices(dice))
+    matrices = [*_test_matrices(dice), dice.matrix(8, 4, 100)]  # the last takes some 25 iterations
     matrices += [dice.matrix(size, min(size, 3), 10) for size in (2, 2, 2, 3, 3, 3, 4)]
     matrices.sort(key=lambda P: (len(P), np.count_nonzero(P)))
-    verify_runs(function, [P for P in matrices if len(P) <= _MAX_SMALL_STATES])
+    verify_runs(function, [P for P in matrices if len(P) <= _MAX_SMALL_STATES] + _FIXED_MATRICES)
     check_unlisted(lambda P: verify_run(function, P, max_steps=2), dice)
     verify_runs(function, [P for P in matrices if len(P) > _MAX_SMALL_STATES])
 
@@ -175,30 +178,34 @@ def check_guarantee(function: object, mine: SimpleNamespace, dice: Dice) -> None
         line = theory.segment(step)
         fit = step.problem.dense(step.fit_before)
         got = as_floats(call_student(function, P, fit, step.chosen), (), "The bound")
-        if abs(got - line.bound) > 1e-9:
-            check_rounding(got, line.bound)
-            gain = line.before - line.bound
-            score_for_gap = line.before - step.score**2 / line.curvature
-            for mistaken, hint in [
-                (gain, "This is the gain. The bound is what is left after it."),
-                (score_for_gap, "The gap is the score less the mixture's own."),
-                (line.before - line.sigma, "The gap is squared in the theorem."),
-            ]:
-                require(abs(got - mistaken) > 1e-9, hint)
-            raise Mistake("This is not the lowest point of the parabola. Are the norms squared?")
+        score_for_gap = line.before - step.score**2 / line.curvature
+        mistakes = [
+            (line.before - line.bound, "This is the gain. The bound is what is left after it."),
+            (score_for_gap, "The gap is the score less the mixture's own."),
+            (line.before - line.sigma, "The gap is squared in the theorem."),
+        ]
+        hint = (
+            "This is not the lowest point of the parabola. Both norms in the theorem are squared, "
+            "and a network's matrix has its ones at [network[j], j]."
+        )
+        check_result(got, line.bound, mistakes, hint, 1e-9)
 
 
 def check_largest_excess(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function for the test of Lemma 3.3: the best score less the mixture's own."""
     for P, step in _test_steps(dice):
-        for x in (step.weights, dice.shares(step.iteration, 20)):
+        # Without its weight, the newest network scores more than the mixture of the others.
+        unused = [np.append(step.previous_weights, 0)] if step.iteration > 1 else []
+        for x in (dice.shares(step.iteration, 20), step.weights, *unused):
             R = P - mixture_matrix(x, step.successors)
             scores = R[step.successors, range(len(P))].sum(axis=1)
-            right = scores.max() - x @ scores
-            got = as_floats(call_student(function, P, step.successors, x), (), "The excess")
-            if abs(got - right) > 1e-9:
-                require(abs(got - scores.max()) > 1e-9, "Subtract the mixture's own score.")
-                hint = "The mixture's score is a weighted average, not a plain one."
-                require(abs(got - scores.max() + scores.mean()) > 1e-9, hint)
-                check_rounding(got, right)
-                raise Mistake("This is not the largest of the networks' scores less the mixture's.")
+            best, own = scores.max(), x @ scores
+            mistakes = [
+                (scores[x > 0].max() - own, "A network of weight zero counts too."),
+                (best, "Subtract the mixture's own score."),
+                (best - scores.mean(), "The mixture's score is a weighted mean, not a plain one."),
+            ]
+            hint = "This is not the largest of these networks' scores less the mixture's."
+            with reporting_inputs(P=P, networks=step.successors, weights=x):
+                got = as_floats(call_student(function, P, step.successors, x), (), "The excess")
+                check_result(got, best - own, mistakes, hint, 1e-9)

@@ -118,7 +118,8 @@ def verify_run(function: object, P: FloatArray, max_steps: int | None = None) ->
     if last_norm > 1e-6 and len(steps) != max_steps:
         raise WrongStep(
             f"You stopped after iteration {len(steps)}, with a residual norm of {last_norm:.3g}. "
-            "Go on while the norm of P less the mixture is above 1e-6."
+            "Yield after every refit, and go on while the norm of P less the mixture, not its "
+            "square, is above 1e-6."
         )
 
 

@@ -15,6 +15,13 @@ from .checking import Dice, Mistake, as_floats, require
 Bits = tuple[int, ...]
 _REVERSED_HINT = "The bits look reversed. The first gene is the leftmost, most significant bit."
 _CYCLE_ADVICE = "A path may never return to its start, or stand still. Stop when any state repeats."
+_FIXED_NETWORKS = [
+    [0, 0, 1, 1],  # every state leads to 0
+    [2, 0, 3, 1],  # one cycle through every state, whose time order is not its numerical order
+    [0, 6, 5, 4, 3, 2, 1, 7],  # lone fixed points at both ends, and three cycles of one length
+    [1, 2, 0, 0, 1, 2, 5, 7],  # a cycle that is entered at each of its states
+    [0, 1],  # one gene
+]
 
 
 def instance(dice: Dice) -> SimpleNamespace:
@@ -82,6 +89,7 @@ def check_cycle(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
 
 def _test_networks(dice: Dice) -> Iterator[IntArray]:
     """Yield the successor arrays on which a student's functions are tried."""
+    yield from map(np.array, _FIXED_NETWORKS)
     yield from (dice.networks(1, size)[0] for size in (4, 8, 8, 16, 16, 64))
     order = dice.shuffled(range(32))  # one long tail into a 3-cycle, and a lone fixed point
     chain = dict(zip(order, [*order[1:31], order[28], order[31]], strict=True))
@@ -121,7 +129,7 @@ def check_basin_size(function: object, mine: SimpleNamespace, dice: Dice) -> Non
     omits_attractor = True  # whether every answer leaves out just the attractor's own states
     for successors in _test_networks(dice):
         attractors, basins = find_attractors(successors)
-        for state in dice.shuffled(range(len(successors)))[:4]:
+        for state in dice.shuffled(range(len(successors)))[:8]:
             with reporting_inputs(successors=successors.tolist(), state=state):
                 answer = call_student(function, successors.tolist(), state, advice=_CYCLE_ADVICE)
                 got = as_floats(answer, (), "The size")

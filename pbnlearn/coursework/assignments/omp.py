@@ -11,6 +11,13 @@ from .checking import Dice, Mistake, as_floats, check_rounding, differs, require
 
 # Vectors in the plane whose lengths are whole numbers.
 ATOMS = [(3, 4), (4, -3), (5, 12), (-12, 5), (8, 6), (0, 2), (1, 0), (-6, 8), (15, 8), (0, -3)]
+# Problems (Phi, y) that are small enough to show in a hint. The best atom is the first, the last,
+# and one with a negative product.
+_SMALL_PROBLEMS = [
+    (np.array([[1.0, 8, 0], [0, 6, 2]]), np.array([7.0, 1])),
+    (np.array([[5.0, 1, 3], [12, 0, 4]]), np.array([-5.0, -6])),
+    (np.array([[1.0, 2, 0, 6], [2, -3, 3, 2], [2, 6, 4, -3]]), np.array([5.0, -4, -7])),
+]
 
 
 def _scores(Phi: FloatArray, residual: FloatArray) -> FloatArray:
@@ -64,42 +71,43 @@ def _random_problem(dice: Dice, rows: int, atoms: int) -> tuple[FloatArray, Floa
     return Phi, Phi @ w + [0.04 * (dice.share() - 0.5) for _ in range(rows)]
 
 
-def _small_problems(mine: SimpleNamespace) -> list[tuple[FloatArray, FloatArray]]:
-    """Return pairs ``(Phi, y)`` that are small enough to show in a hint."""
-    Phi, y = mine.Phi.astype(float), mine.y.astype(float)
-    wider = np.array([[1.0, 2, 0, 6], [2, -3, 3, 2], [2, 6, 4, -3]])
-    return [(Phi, y), (Phi, -y), (wider, np.array([5.0, -4, -7]))]
+def _describe_choice(Phi: FloatArray, residual: FloatArray, j: int) -> str:
+    """Return the end of a sentence that compares atom ``j`` with the best, or "" if it is best."""
+    scores = _scores(Phi, residual)
+    if scores[j] >= scores.max() * (1 - 1e-7):
+        return ""
+    own, best = round(scores[j], 9), scores.max()
+    return f"you chose atom {j}, which scores {own:.6g}, but another scores {best:.6g}."
 
 
-def _check_choice(
-    Phi: FloatArray, residual: FloatArray, j: int, when: str, cause: str = ""
-) -> None:
-    """Raise a hint unless atom ``j`` has the best score.
-
-    The hint starts with ``when``. It ends with ``cause``, or else with a common mistake that would
-    have chosen this atom.
-    """
-    scores, products = _scores(Phi, residual), residual @ Phi
-    if scores[j] < scores.max() * (1 - 1e-7):
-        mistakes = [
-            (products / norm(Phi, axis=0), "A negative product counts too."),
-            (np.abs(products), "Allow for each atom's length."),
-            (products, "Allow for each atom's length. A negative product counts too."),
-        ]
-        cause = cause or next((hint for wrong, hint in mistakes if j == wrong.argmax()), "")
-        raise Mistake(
-            f"{when} you chose atom {j}, which scores {round(scores[j], 9):.6g}, "
-            f"but another scores {scores.max():.6g}. {cause}".strip()
-        )
+def _explanations(Phi: FloatArray, residual: FloatArray, j: int) -> set[str]:
+    """Return the hint for each common mistake that would have chosen atom ``j``."""
+    products, lengths = residual @ Phi, norm(Phi, axis=0)
+    mistakes = [
+        (products / lengths, "A negative product counts too."),
+        (np.abs(products), "Allow for each atom's length."),
+        (products, "Allow for each atom's length. A negative product counts too."),
+        (np.abs(products) / lengths**2, "Divide by each atom's length, and not by its square."),
+    ]
+    return {hint for scores, hint in mistakes if np.isclose(scores[j], scores.max())}
 
 
 def check_choose_atom(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function for Step 1 of OMP, which chooses the atom with the best score."""
-    for Phi, residual in _small_problems(mine) + [_random_problem(dice, 6, 10) for _ in range(20)]:
+    tie = np.array([[3.0, 1, -3], [4, 0, -4]]), np.array([1.0, 2])
+    drawn = [_random_problem(dice, 6, 10) for _ in range(40)]
+    choices = []
+    for Phi, residual in [*_SMALL_PROBLEMS, tie, *drawn]:
         with reporting_inputs(Phi=Phi, residual=residual):
             j = as_floats(call_student(function, Phi, residual), (), "The choice")
             require(j in range(Phi.shape[1]), "Return the number of a column of Phi.")
-            _check_choice(Phi, residual, int(j), "For one residual")
+        choices.append((Phi, residual, int(j)))
+    # One wrong choice fits many mistakes, so a cause is named only if it explains every choice.
+    causes = set.intersection(*(_explanations(*choice) for choice in choices))
+    for Phi, residual, chosen in choices:
+        with reporting_inputs(Phi=Phi, residual=residual):
+            fault = _describe_choice(Phi, residual, chosen)
+            require(not fault, " ".join(["For one residual", fault, *sorted(causes)]))
 
 
 def _verify_run(function: object, Phi: FloatArray, y: FloatArray, tol: float) -> None:
@@ -109,11 +117,13 @@ def _verify_run(function: object, Phi: FloatArray, y: FloatArray, tol: float) ->
         require(
             norm(residual) > tol,
             f"After iteration {k - 1} the norm was within tol. Stop there. If your loop does "
-            "test the norm against tol, check that your residual is y less the latest fit.",
+            "test the Euclidean norm against tol, check that your residual is y less the fit.",
         )
-        stale = "You had it already. Is the residual y less the latest fit, after every refit?"
-        cause = stale if step.chosen in step.support[:-1] else ""
-        _check_choice(Phi, residual, step.chosen, f"At iteration {k}", cause)
+        if fault := _describe_choice(Phi, residual, step.chosen):
+            is_repeat = step.chosen in step.support[:-1]
+            cause = "You had it already." if is_repeat else "Does choose_atom pass its check?"
+            advice = "Is the residual y less the latest fit, after every refit?"
+            raise Mistake(f"At iteration {k} {fault} {cause} {advice}")
         residual, atoms = step.residual, Phi[:, step.support]
         if _scores(atoms, residual).max() >= 1e-7:
             check_rounding(step.weights, np.linalg.lstsq(atoms, y, rcond=None)[0])
@@ -121,14 +131,19 @@ def _verify_run(function: object, Phi: FloatArray, y: FloatArray, tol: float) ->
                 f"After iteration {k} the residual is not at right angles to every chosen atom. "
                 "Refit all the coefficients, to y itself, with the atoms as they were given."
             )
-    cause = " It bounds the norm, not its square." if norm(residual) ** 2 <= tol else ""
-    hint = f"You stopped with a residual norm of {norm(residual):.3g}, but tol is {tol}.{cause}"
-    require(norm(residual) <= tol, hint)
+    require(
+        norm(residual) <= tol,
+        f"Your last record has a residual norm of {norm(residual):.3g}, but tol is {tol}. Yield "
+        "after every refit, and go on while the Euclidean norm, not its square, is above tol.",
+    )
 
 
 def check_my_omp(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a generator for the whole of OMP, on the smallest problems first."""
-    cases = [(*problem, 0.01) for problem in _small_problems(mine)]
+    cases = [(*problem, 0.01) for problem in _SMALL_PROBLEMS]
+    # Each iteration removes one entry of y, so the norms are 0.13, 0.05, 0.03 and 0. With a tol
+    # just either side of 0.05, any other measure of the residual stops too soon or too late.
+    cases += [(np.eye(4), np.array([0.04, 2, -0.03, 0.12]), tol) for tol in (0.049, 0.051)]
     cases += [(*_random_problem(dice, 12, 20), tol) for tol in [0.2, 0.02] * 5]
     for Phi, y, tol in cases:
         with reporting_inputs(Phi=Phi, y=y, tol=tol):

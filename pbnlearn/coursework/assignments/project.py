@@ -91,18 +91,24 @@ def _average_performance(function: object, dice: Dice) -> tuple[float, float]:
 
     The first is its error divided by the error of the estimate by counting. The second is how many
     more networks it uses than made the data.
+
+    The experiments are always the same, and ``dice`` only renames their states. So a method near
+    a threshold gets one verdict from the self-check and from marking, but stored answers fail.
     """
     ratios, extra = [], []
+    experiments = Dice("experiments")  # three of them have three networks, and three have four
     for _ in range(TRIALS):
-        case = _draw_experiment(dice)
-        answer = call_student(function, case.runs, own_work=False)
+        case = _draw_experiment(experiments)
+        names = dice.shuffled(range(8))
+        runs = [[names[state] for state in run] for run in case.runs]
+        answer = call_student(function, runs, own_work=False)
         is_pair = isinstance(answer, tuple | list) and len(answer) == 2
         require(is_pair, "Return (weights, networks).")
         x = as_floats(answer[0], (np.size(answer[0]),), "The weights")
         networks = as_floats(answer[1], (len(x), 8), "The networks")
         require(np.isin(networks, range(8)).all(), "Each network is a successor array.")
         check_simplex(x, "Your", 1e-6)
-        error = norm(mixture_matrix(x, networks.astype(int)) - case.truth)
+        error = norm(mixture_matrix(x, networks.astype(int))[np.ix_(names, names)] - case.truth)
         ratios.append(error / norm(_estimate(case.runs) - case.truth))
         extra.append(np.count_nonzero(x > 1e-12) - case.planted)
     return float(np.mean(ratios)), float(np.mean(extra))
