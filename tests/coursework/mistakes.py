@@ -297,6 +297,15 @@ HARMLESS = {
     ],
     ("5-project", "fit"): [("has a fixed tol", "1.5 * noise", "0.12")],
     ("5-project", "size"): [("always keeps four", "tol=1.5 * noise", "max_iter=4")],
+    ("6-control", "late_influence"): [
+        ("relies on arrays", "networks = np.array(networks)\n    states = np.arange(networks.shape[1])", "states = np.arange(len(networks[0]))"),
+        ("relies on lists", "np.array(networks)", "np.array([[] + network for network in networks])"),
+    ],
+    ("6-control", "flip_times"): [
+        ("relies on arrays", "len(successors)", "successors.size * (speeds > 0).all()"),
+        ("relies on lists", "enumerate(successors)", "enumerate(successors + [])"),
+        ("relies on lists without failing", "len(successors)", "len(successors * 2) // 2"),
+    ],
     ("6-control", "rationed"): [
         ("drops spare doses", "    costs = [final", "    doses = min(doses, horizon)\n    costs = [final"),
     ],

@@ -1,10 +1,12 @@
 """The same code gets the same mark, from the self-check and from marking, whatever the ID.
 
-Setting STUDENTS=40 in the environment tries every function as that many students.
+Setting STUDENTS=40 in the environment tries every function as that many students, who take the
+self-check and marking in turn.
 """
 
 import os
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -52,8 +54,8 @@ def verdict(work, part, answer, cases):
 
 def verdicts(name, part, answers):
     function = function_of(name, part, answers)
-    works = [Work(name, student) for student in STUDENTS]
-    return {verdict(work, part, function, cases) for work in works for cases in CASES}
+    tries = zip(STUDENTS, cycle(CASES))
+    return {verdict(Work(name, student), part, function, cases) for student, cases in tries}
 
 
 def test_every_part_has_its_mistakes_listed():
@@ -122,6 +124,17 @@ def test_a_harmless_change_passes_for_everyone(name, part, old, new):
 @pytest.mark.parametrize(("name", "part"), IN_CODE)
 def test_code_written_another_way_passes_for_everyone(name, part):
     assert verdicts(name, part, model(name) | DIFFERENT[name]) == {"correct"}
+
+
+@pytest.mark.parametrize("form", ["successors.tolist()", "successors + []"])
+def test_a_mistake_gets_its_hint_whether_it_relies_on_arrays_or_on_lists(form):
+    answers = changed("6-control", "flip_times", "enumerate(successors)", f"enumerate({form})")
+    answers["flip_times"] = answers["flip_times"].replace("return times", "return 1 + times")
+    for hint in verdicts("6-control", "flip_times", answers):
+        assert "takes no time" in hint and "matrix" not in hint
+        shown = {"np": np}
+        exec(hint.partition("try\n")[2], shown)
+        assert isinstance(shown["successors"], list) == form.endswith("[]")
 
 
 @pytest.mark.parametrize("method", ["tol=0.06", "tol=0.9 * noise", "max_iter=4", "max_iter=5"])

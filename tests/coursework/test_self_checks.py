@@ -1,8 +1,10 @@
+import ast
 import itertools
 import re
 import subprocess
 import sys
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -22,6 +24,7 @@ from tests.coursework.submissions import (
     defined,
     mistaken,
     model,
+    read,
     remember_experiments,
     submission,
 )
@@ -543,3 +546,72 @@ def test_borrowing_is_caught_even_if_the_answer_is_right(part, monkeypatch):
 def test_one_call_to_the_library_spoils_a_right_function(module, borrowing):
     line = f"import pbnlearn.{module} as m; m.{borrowing}; flip ="
     assert "calls pbnlearn" in hint_for("6-control", "em_round", "flip =", line)
+
+
+@pytest.mark.parametrize(
+    ("call", "named"),
+    [
+        ("pbn.momp(P)", "pbnlearn's momp."),
+        ("pbn.examples.budding_yeast()", "pbnlearn's budding_yeast."),
+        ("pbn.PBN({'a': 'a'})", "pbnlearn's PBN."),
+        ("BooleanNetwork.from_successors([0, 1]).attractors()", "BooleanNetwork.attractors."),
+        ("pbn.PBN.mixture([[0, 1]], [1]).transition_matrix()", ".transition_matrix."),
+        ("pbn.Stepper(pbn.momp_steps(P))", "pbnlearn's momp_steps."),
+    ],
+)
+def test_the_call_that_costs_the_marks_is_named(call, named):
+    assert named in hint_for("2-long-run", "time_average", "history =", f"{call}; history =")
+
+
+def test_a_decorated_function_of_scikit_learn_goes_by_its_own_name():
+    from sklearn.linear_model import orthogonal_mp
+
+    with pytest.raises(Mistake, match="calls sklearn's orthogonal_mp[.]"):
+        Work("3-omp", "u0").check("choose_atom", lambda Phi, y: orthogonal_mp(Phi, y).argmax())
+
+
+@pytest.mark.parametrize(
+    "drawing",
+    [
+        "pbn.plots.matrix(P)",
+        "pbn.plots.state_graph(BooleanNetwork.from_successors([1, 0]))",
+        "pbn.plots.chain(pbn.PBN.mixture([[0, 1], [1, 1]], [0.5, 0.5]))",
+        "pbn.Stepper([Record(np.eye(2), [[0, 1]], [1])])",
+    ],
+)
+def test_drawing_a_picture_costs_nothing(drawing, capsys):
+    code = model("2-long-run")["time_average"].replace("history =", f"{drawing}; history =")
+    work, function = defined("2-long-run", "u0", {"time_average": code}, "time_average")
+    work.check("time_average", function)
+    plt.close("all")
+    assert capsys.readouterr().out == "time_average: correct\n"
+
+
+def test_an_import_is_not_a_call_even_the_first_time(monkeypatch, capsys):
+    module = "pbnlearn.networks.markov.first_passage"
+    monkeypatch.setattr(module, sys.modules[module])  # the import will replace it
+    monkeypatch.delitem(sys.modules, module)
+    code = model("2-long-run")["time_average"].replace("history =", f"import {module}; history =")
+    work, function = defined("2-long-run", "u0", {"time_average": code}, "time_average")
+    work.check("time_average", function)
+    assert module in sys.modules and capsys.readouterr().out == "time_average: correct\n"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_test_cell_assigns_no_name_that_a_student_might_use(name):
+    tests = [c.source for c in read("source", name).cells if c.source.startswith("work.check")]
+    nodes = [node for code in tests for node in ast.walk(ast.parse(code))]
+    assigned = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+    statements = {type(node) for node in nodes if isinstance(node, ast.stmt)}
+    assert assigned == {"_pbnlearn"} and statements == {ast.Assign, ast.Expr}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_assignment_links_to_the_chapters_that_it_needs(name):
+    opening = read("release", name).cells[0].source
+    needed = re.findall(r"\d+", re.search(r"You need\*\*[^.]*", opening)[0])
+    chapters = [next(COURSE.parent.glob(f"{int(number):02}-*.ipynb")) for number in needed]
+    page = COURSE.parents[1] / "book" / "coursework.md"
+    row = next(line for line in page.read_text("utf-8").splitlines() if f"`{name} <" in line)
+    for text, folder in [(opening, COURSE / "release" / name), (row, page.parent)]:
+        assert [(folder / to).resolve() for to in re.findall(r"]\((.*?)\)", text)] == chapters

@@ -14,11 +14,10 @@ from .checking import Mistake, require
 from .guard import Guard
 
 # A student's function may not call any module whose name starts with one of _LIBRARIES.
-_SUBPACKAGES = ("solvers", "networks", "files", "theory", "inference", "display", "workbench")
+_SUBPACKAGES = ("solvers", "networks", "files", "theory", "inference", "workbench")
 # This module's checks compute the answers to assignment 6.
 _ANSWER_MODULE = "pbnlearn.coursework.assignments.control"
 _LIBRARIES = ("sklearn", _ANSWER_MODULE, *(f"pbnlearn.{name}" for name in _SUBPACKAGES))
-_ALLOWED_MODULES = ("pbnlearn.solvers.record",)  # a generator has to make Records
 _MAX_YIELDS = 200  # items taken from a student's generator, which may never end
 LOOP_ADVICE = "Does each loop change the thing that its condition tests?"
 _YIELD_ADVICE = "Is the yield inside the loop, and does each loop change what its condition tests?"
@@ -49,6 +48,8 @@ def _as_code(value: object) -> str:
 
     An array of simple fractions is written as whole numbers over their denominator.
     """
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_code, value))}]"
     if not isinstance(value, np.ndarray):
         return repr(value)
     for denominator in (10, 20, 100, 7):
@@ -60,17 +61,15 @@ def _as_code(value: object) -> str:
 
 def _run_guarded(work: Callable[[], Any], advice: str, own_work: bool = True) -> Any:
     """Return ``work()``, or raise a hint if it is blank, endless or calls a forbidden module."""
-    guard = Guard()
+    guard = Guard(_LIBRARIES if own_work else ())
     try:
         answer = guard.run(work)
     except NotImplementedError:
         raise Mistake("This part has not been attempted.") from None
     except InputError as error:
         raise Mistake(str(error)) from None
-    if own_work:
-        for module in sorted(guard.modules.difference(_ALLOWED_MODULES)):
-            hint = f"This calls {module.partition('.')[0]} to do the work. Write it yourself."
-            require(not module.startswith(_LIBRARIES), hint)
+    if guard.library_call:
+        raise Mistake(f"This calls {guard.library_call}. Write it yourself, without that call.")
     if guard.stuck_in:
         raise EndlessLoop(f"{guard.stuck_in} went on and on, so the check stopped it. {advice}")
     return answer

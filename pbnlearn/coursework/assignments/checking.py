@@ -13,6 +13,7 @@ from ..._validation import check_memory
 T = TypeVar("T")
 Numbers = NDArray[np.floating] | np.floating | float
 Mistakes = list[tuple[Any, str]]  # the answer that each common mistake gives, and its hint
+_TRANSPOSED_HINT = "This looks transposed. P[i, j] is the chance of going from state j to state i."
 
 
 class Mistake(AssertionError):
@@ -253,26 +254,25 @@ def check_two_shares(
     got = as_floats(answer, (2,), f"The {what}")
     if differs(got[1], right[1], 1e-3) or differs(got.sum(), 1, 2e-3):
         check_rounding(got, right, 3)
-        require(not differs(got.sum(), 1, 2e-3), f"Your {what} sum to {got.sum():.8g}, not 1.")
-        require(got.min() >= 0, f"Your {what} include {got.min():.3g}, which is negative.")
+        check_simplex(got, f"Your {what}", 2e-3)
         require(differs(got[0], right[1], 1e-3), f"The two {what} look swapped. {order}")
         raise Mistake(fallback)
 
 
-def check_simplex(x: FloatArray, whose: str, tol: float) -> None:
-    """Raise a hint, starting with ``whose``, unless the weights are non-negative and sum to 1."""
-    require(not differs(x.sum(), 1, tol), f"{whose} weights sum to {x.sum():.8g}, not 1.")
-    require(x.min() >= -tol, f"{whose} weights include {x.min():.3g}, which is negative.")
+def check_simplex(x: FloatArray, what: str, tol: float) -> None:
+    """Raise a hint, starting with ``what``, unless these numbers are non-negative and sum to 1."""
+    require(not differs(x.sum(), 1, tol), f"{what} sum to {x.sum():.8g}, not 1.")
+    require(x.min() >= -tol, f"{what} include {x.min():.3g}, which is negative.")
 
 
-def check_matrix(answer: object, right: FloatArray, places: int | None = None) -> None:
+def check_matrix(answer: object, right: FloatArray, mistakes: Mistakes, places: int = 0) -> None:
     """Raise a hint unless a transition matrix is right, to ``places`` decimals or to 1e-9."""
     P = as_floats(answer, right.shape, "The matrix")
     tol = 1.01 / 10**places if places else 1e-9
     if wrong := [j for j in range(len(P)) if differs(P[:, j], right[:, j], tol)]:
-        hint = "This looks transposed. P[i, j] is the chance of going from state j to state i."
-        require(differs(P.T, right, tol), hint)
         check_rounding(P, right, places)
+        for mistaken, hint in [(right.T, _TRANSPOSED_HINT), *mistakes]:
+            require(differs(P, mistaken, tol), hint)
         j, total = wrong[0], P[:, wrong[0]].sum()
         require(abs(total - 1) <= tol * len(P), f"Column {j} sums to {total:.10g}, not 1.")
         raise Mistake(f"Column {j} sums to 1, but its chances are not those of leaving state {j}.")

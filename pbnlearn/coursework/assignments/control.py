@@ -17,13 +17,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._typing import FloatArray, IntArray, VectorLike
+from ..._typing import FloatArray, IntArray
 from ...networks.markov.first_passage import first_passage_times
-from ...networks.pbn import mixture_matrix
-from .calling import call_student, reporting_inputs
+from ...networks.pbn import PBN, mixture_matrix
+from .calling import EndlessLoop, call_student, reporting_inputs
 from .checking import Dice, Mistakes, as_floats, check_result, check_simplex, differs, require
+from .networks import REVERSED_HINT, state_bits
 
-_REVERSED_HINT = "The genes look reversed. The first gene is the leftmost, most significant bit."
 _ONE_NOISE_HINT = "This uses one noise for both kinds of error. Look at the bit that was predicted."
 _ONE_NETWORK_HINT = "This keeps one network for both steps. The second step has a draw of its own."
 _HARD_ASSIGNMENT_HINT = "Each transition has gone to one network. Share it out by responsibility."
@@ -87,7 +87,7 @@ def _draw_observations(
     """
     size = networks.shape[1]
     cumulative = np.cumsum(weights)[:-1].tolist()
-    predicted = _bits(networks.T[[dice.below(size) for _ in range(count)]], size)
+    predicted = state_bits(networks.T[[dice.below(size) for _ in range(count)]], size)
     seen = []
     for options in predicted.tolist():
         drawn = options[bisect_left(cumulative, dice.share())]
@@ -173,12 +173,6 @@ def check_price(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     check_result(price, right, mistakes, hint, 0.0101, places=2)
 
 
-def _bits(states: IntArray, size: int) -> IntArray:
-    """Return the bits of each state along a new last axis, first gene first."""
-    shifts = np.arange(size.bit_length() - 1)[::-1]
-    return (states[..., None] >> shifts) & 1
-
-
 def _flipped_states(size: int) -> IntArray:
     """Return an array in which ``[i, j]`` is state ``j`` with gene ``i`` flipped."""
     return np.arange(size) ^ (size >> np.arange(1, size.bit_length()))[:, None]
@@ -221,7 +215,7 @@ def check_em_round(function: object, mine: SimpleNamespace, dice: Dice) -> None:
                 *((e_step(x, p, p).mean(0), _ONE_NOISE_HINT) for p in (up, down, (up + down) / 2)),
                 (hard_assignment, _HARD_ASSIGNMENT_HINT),
             ]
-            check_simplex(got, "Your", 0.021)
+            check_simplex(got, "Your weights", 0.021)
             hint = "The weights are wrong. Every gene gives a factor, whether it is right or wrong."
             check_result(got, posterior.mean(axis=0), mistakes, hint)
 
@@ -241,11 +235,25 @@ def check_em_round(function: object, mine: SimpleNamespace, dice: Dice) -> None:
             check_result(got, errors / totals, mistakes, hint)
 
 
-def _influence(weights: VectorLike, networks: IntArray) -> FloatArray:
-    """Return ``[i, j]``: the chance that flipping gene ``i`` changes gene ``j`` one step later."""
-    size = networks.shape[1]
-    changed = _bits(networks[:, None] ^ networks[:, _flipped_states(size)], size)
-    return np.tensordot(np.asarray(weights), changed.mean(axis=2), 1)
+def _check_on_arrays_or_lists(
+    function: object, given: dict[str, Any], what: str, right: Any, mistakes: Mistakes, hint: str
+) -> None:
+    """Raise a hint unless a function is right on these arguments, or else on them as plain lists.
+
+    Earlier releases passed lists, so a solution may rely on them. If both attempts fail, a hint is
+    preferred to an error, which may come only from the form of the arguments.
+    """
+    failures = []
+    for arguments in (given, {name: np.asarray(value).tolist() for name, value in given.items()}):
+        try:
+            with reporting_inputs(**arguments):
+                got = as_floats(call_student(function, *arguments.values()), right.shape, what)
+                return check_result(got, right, mistakes, hint)
+        except EndlessLoop:
+            raise
+        except Exception as failure:
+            failures.append(failure)
+    raise min(failures, key=lambda failure: not isinstance(failure, AssertionError))
 
 
 def check_late_influence(function: object, mine: SimpleNamespace, dice: Dice) -> None:
@@ -253,27 +261,25 @@ def check_late_influence(function: object, mine: SimpleNamespace, dice: Dice) ->
     for count, size in [(2, 8), (3, 8), (2, 4), (4, 16), (1, 32)]:
         x, networks = dice.shares(count, 25), dice.networks(count, size)
         both = networks[:, networks]  # [k, l] is network l and then network k
-        once = _influence(x, networks)
-        right = _influence(np.kron(x, x), both.reshape(-1, size))
-        one_network = _influence(x, both[range(count), range(count)])
+        once = PBN.mixture(networks, x).influence()
+        right = PBN.mixture(both.reshape(-1, size), np.kron(x, x)).influence()
+        one_network = PBN.mixture(both[range(count), range(count)], x).influence()
         mistakes = [
             (once, "This is the influence after one step. Follow both cells for another."),
             (right.T, "This looks transposed. The row is the gene that was flipped."),
-            (right[::-1, ::-1], _REVERSED_HINT),
-            (right[::-1], _REVERSED_HINT),
-            (right[:, ::-1], _REVERSED_HINT),
+            (right[::-1, ::-1], REVERSED_HINT),
+            (right[::-1], REVERSED_HINT),
+            (right[:, ::-1], REVERSED_HINT),
             (once @ once, "Influences do not multiply: two changes can cancel. Follow the states."),
             (one_network, _ONE_NETWORK_HINT),
             (right * size, "These are counts. Divide by the number of states."),
         ]
-        with reporting_inputs(weights=x.tolist(), networks=networks.tolist()):
-            answer = call_student(function, x.tolist(), networks.tolist())
-            got = as_floats(answer, once.shape, "The array")
-            hint = (
-                "These are not the chances. Average over every start and every pair of networks, "
-                "whose chance is the product of their weights. Both cells follow the same pair."
-            )
-            check_result(got, right, mistakes, hint)
+        hint = (
+            "These are not the chances. Average over every start and every pair of networks, "
+            "whose chance is the product of their weights. Both cells follow the same pair."
+        )
+        given = {"weights": x.tolist(), "networks": list(networks)}
+        _check_on_arrays_or_lists(function, given, "The array", right, mistakes, hint)
 
 
 def _one_gene_matrix(successors: IntArray, speeds: FloatArray) -> FloatArray:
@@ -298,9 +304,9 @@ def _mistaken_times(
     return [
         (same_speed[after], "This gives every gene the same speed."),
         (together[after], "This updates all the genes together. Only one moves at each step."),
-        (times[after][::-1], _REVERSED_HINT),
-        (backwards, _REVERSED_HINT),
-        (backwards[::-1], _REVERSED_HINT),
+        (times[after][::-1], REVERSED_HINT),
+        (backwards, REVERSED_HINT),
+        (backwards[::-1], REVERSED_HINT),
         (times[after] + 1, "Each time is one too many. The flip itself takes no time."),
         (times[successors[after]], "The clock starts at the flipped state, not its successor."),
         (transposed[after], "The equations look transposed. P[i, j] is the chance from j to i."),
@@ -319,17 +325,14 @@ def check_flip_times(function: object, mine: SimpleNamespace, dice: Dice) -> Non
             times = first_passage_times(_one_gene_matrix(successors, speeds), target)
             if np.isfinite(times).all() and np.isin(after, target).sum() == hits:
                 break
-        given = {"successors": successors.tolist(), "speeds": speeds.tolist(), "start": start}
-        with reporting_inputs(**given, target=target):
-            answer = call_student(function, *given.values(), target)
-            got = as_floats(answer, speeds.shape, "The times")
-            hint = (
-                "These are not the times from the flipped states. The time is 0 from every target "
-                "state. From any other it is one step, even if nothing changes, plus the average "
-                "of the times from the next state."
-            )
-            mistakes = _mistaken_times(successors, speeds, after, target)
-            check_result(got, times[after], mistakes, hint)
+        hint = (
+            "These are not the times from the flipped states. The time is 0 from every target "
+            "state. From any other it is one step, even if nothing changes, plus the average "
+            "of the times from the next state."
+        )
+        mistakes = _mistaken_times(successors, speeds, after, target)
+        given = {"successors": successors, "speeds": speeds, "start": start, "target": target}
+        _check_on_arrays_or_lists(function, given, "The times", times[after], mistakes, hint)
 
 
 def _optimal_costs(

@@ -1,4 +1,4 @@
-"""Watch a student's code as it runs: record the modules it calls, and stop an endless loop.
+"""Watch a student's code as it runs: notice a call to the library, and stop an endless loop.
 
 The watching is done by a trace function (``sys.settrace``), so no thread or signal is needed.
 """
@@ -10,13 +10,23 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from inspect import isfunction
 from types import CodeType, FrameType
 from typing import Any
 
 MAX_SECONDS = 10.0  # of processor time, for one call or from one yield to the next
 MAX_NEW_OBJECTS = 3_000_000  # memory blocks that the code may accumulate in that time
 # Code from anywhere else is taken to be the student's.
-_UNTRACED_PACKAGES = {*sys.stdlib_module_names, "numpy", "scipy", "pbnlearn", "ipykernel", "zmq"}
+_UNTRACED_PACKAGES = {"numpy", "scipy", "matplotlib", "pbnlearn", "ipykernel", "zmq"}
+_UNTRACED_PACKAGES.update(sys.stdlib_module_names)
+# These calls do none of a student's work, whatever they call in turn.
+_HARMLESS_CALLS = (
+    "importlib.",  # an import runs the module's top level
+    "pbnlearn.solvers.record.Record.",  # a generator has to make Records
+    "pbnlearn.display.",  # drawing a picture, or with the next two making a network to draw
+    "pbnlearn.networks.boolean.BooleanNetwork.from_successors",
+    "pbnlearn.networks.pbn.PBN.mixture",
+)
 _clock = getattr(time, "thread_time", time.monotonic)  # a browser has no thread_time
 
 
@@ -49,12 +59,14 @@ class ExecutionTimeout(BaseException):
 class Guard:
     """Runs one piece of a student's code within the limits on time and memory.
 
-    Afterwards ``modules`` names every module that the code called, and ``stuck_in`` names the
-    student's outermost function if it had to be stopped.
+    Afterwards ``library_call`` names the first call that led into a module whose name starts with
+    one of ``libraries``, and ``stuck_in`` names the student's outermost function if it had to be
+    stopped.
     """
 
-    def __init__(self) -> None:
-        self.modules: set[str] = set()
+    def __init__(self, libraries: tuple[str, ...] = ()) -> None:
+        self.libraries = libraries
+        self.library_call = ""
         self.stuck_in = ""  # the function that had to be stopped
 
     def run(self, work: Callable[[], Any]) -> Any:
@@ -68,10 +80,10 @@ class Guard:
         running = True
 
         def on_call(frame: FrameType, *_: object) -> Any:
-            """Record the module that is called, and trace its lines if it is the student's."""
-            module = frame.f_globals.get("__name__") or ""
-            self.modules.add(module)
-            if module.partition(".")[0] in _UNTRACED_PACKAGES:
+            """Note a call to a library, and trace the lines of a function of the student's."""
+            if _module(frame).startswith(self.libraries) and not self.library_call:
+                self.library_call = _name_call(frame)
+            if not _is_students(frame):
                 return None
             frame.f_trace_opcodes = _jumps_to_itself(frame.f_code)
             return on_line
@@ -89,7 +101,7 @@ class Guard:
             last_cpu, last_wall = cpu, wall
             is_full = lines % 100_000 == 0 and sys.getallocatedblocks() > max_blocks
             if stopped_frames or seconds > MAX_SECONDS or is_full:
-                stopped_frames[:] = _student_frames(frame)
+                stopped_frames[:] = filter(_is_students, _running_frames(frame))
                 self.stuck_in = self.stuck_in or stopped_frames[-1].f_code.co_name
                 raise ExecutionTimeout(resume)
             return on_line
@@ -121,12 +133,33 @@ def _jumps_to_itself(code: CodeType) -> bool:
     return any("JUMP" in op.opname and op.argval == op.offset for op in dis.get_instructions(code))
 
 
-def _student_frames(frame: FrameType | None) -> Iterator[FrameType]:
-    """Yield the frames of the student's functions that are running, innermost first."""
+def _module(frame: FrameType) -> str:
+    return frame.f_globals.get("__name__") or ""
+
+
+def _is_students(frame: FrameType) -> bool:
+    return _module(frame).partition(".")[0] not in _UNTRACED_PACKAGES
+
+
+def _running_frames(frame: FrameType | None) -> Iterator[FrameType]:
+    """Yield the frames that are running under the guard, innermost first."""
     while frame and frame.f_code is not Guard.run.__code__:
-        if (frame.f_globals.get("__name__") or "").partition(".")[0] not in _UNTRACED_PACKAGES:
-            yield frame
+        yield frame
         frame = frame.f_back
+
+
+def _name_call(frame: FrameType) -> str:
+    """Return the name of the student's call that led to a library's frame, or "" if harmless."""
+    *frames, _ = _running_frames(frame)  # the last is the guard's ``work``
+    if any(f"{_module(f)}.{f.f_code.co_qualname}".startswith(_HARMLESS_CALLS) for f in frames):
+        return ""
+    package = _module(frame).partition(".")[0]
+    called = [f for f in frames if _module(f).startswith(package)][-1]
+    # A decorator's wrapper goes by the name of the function that it encloses.
+    enclosed = (called.f_locals.get(name) for name in called.f_code.co_freevars)
+    wrapped = next(filter(isfunction, enclosed), None)
+    name = wrapped.__qualname__ if wrapped else called.f_code.co_qualname
+    return f"{package}'s {name.partition('.<')[0].removesuffix('.__init__')}"
 
 
 def peak_bytes(work: Callable[[], Any]) -> int:

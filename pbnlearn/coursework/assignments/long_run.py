@@ -8,7 +8,13 @@ from ..._typing import FloatArray
 from ...networks.markov.long_run import distribution_steps
 from ...networks.pbn import mixture_matrix
 from .calling import LOOP_ADVICE, call_student, reporting_inputs
-from .checking import Dice, as_floats, check_matrix, check_result, check_two_shares, require
+from .checking import Dice, as_floats, check_matrix, check_result, check_two_shares
+from .networks import REVERSED_HINT, state_bits
+
+_OVERWRITTEN_HINT = (
+    "A column sums to less than 1. Where networks share a transition, their weights add up: is "
+    "there an = in place of +=?"
+)
 
 
 def instance(dice: Dice) -> SimpleNamespace:
@@ -25,7 +31,7 @@ def instance(dice: Dice) -> SimpleNamespace:
 
 def check_matrix_by_hand(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check the transition matrix of the student's mixture, worked out by hand."""
-    check_matrix(answer, mixture_matrix(mine.weights, mine.networks))
+    check_matrix(answer, mixture_matrix(mine.weights, mine.networks), [])
 
 
 def check_stationary(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
@@ -48,19 +54,12 @@ def check_mixture_matrix(function: object, mine: SimpleNamespace, dice: Dice) ->
             overwritten[network, range(len(right))] = weight
         with reporting_inputs(weights=weights.tolist(), networks=networks.tolist()):
             answer = call_student(function, weights.tolist(), networks.tolist())
-            got = as_floats(answer, right.shape, "The matrix")
-            require(
-                np.allclose(got, right) or not np.allclose(got, overwritten),
-                "A column sums to less than 1. Where networks share a transition, their weights "
-                "add up: is there an = in place of +=?",
-            )
-            check_matrix(got, right)
+            check_matrix(answer, right, [(overwritten, _OVERWRITTEN_HINT)])
 
 
 def _independent_matrix(on: FloatArray) -> FloatArray:
     """Return the matrix if gene ``g`` is on after state ``j`` with chance ``on[j, g]``."""
-    shifts = np.arange(on.shape[1])[::-1]
-    bits = (np.arange(len(on))[:, None] >> shifts) & 1  # [i, g] is gene g's value in state i
+    bits = state_bits(np.arange(len(on)), len(on))  # [i, g] is gene g's value in state i
     return np.where(bits[:, None], on, 1 - on).prod(axis=2)
 
 
@@ -70,12 +69,8 @@ def check_independent_matrix(function: object, mine: SimpleNamespace, dice: Dice
         on = np.array([[dice.below(11) / 10 for _ in range(n)] for _ in range(2**n)])
         with reporting_inputs(on=on):
             answer = call_student(function, on, advice=f"Do not list the networks. {LOOP_ADVICE}")
-            got = as_floats(answer, (2**n, 2**n), "The matrix")
-            right = _independent_matrix(on)
             reversed_bits = _independent_matrix(on[:, ::-1])
-            hint = "The bits look reversed. The first gene is the leftmost, most significant bit."
-            require(np.allclose(got, right) or not np.allclose(got, reversed_bits), hint)
-            check_matrix(got, right)
+            check_matrix(answer, _independent_matrix(on), [(reversed_bits, REVERSED_HINT)])
 
 
 def check_time_average(function: object, mine: SimpleNamespace, dice: Dice) -> None:

@@ -117,9 +117,9 @@ def _test_matrices(dice: Dice) -> Iterator[FloatArray]:
         yield dice.matrix(size, entries, total)
 
 
-def _test_steps(dice: Dice) -> Iterator[tuple[FloatArray, MompStep]]:
-    """Yield each test matrix with each of the first four steps of the package's MOMP on it."""
-    return ((P, step) for P in _test_matrices(dice) for step in momp_steps(P, max_iter=4))
+def _test_steps(dice: Dice, skip: int = 0) -> Iterator[tuple[FloatArray, MompStep]]:
+    """Yield each test matrix with MOMP's first four steps on it, after the first ``skip``."""
+    return ((P, step) for P in _test_matrices(dice) for step in [*momp_steps(P, max_iter=4)][skip:])
 
 
 def _check_network(function: object, P: FloatArray, R: FloatArray) -> None:
@@ -172,9 +172,7 @@ def check_my_momp(function: object, mine: SimpleNamespace, dice: Dice) -> None:
 
 def check_guarantee(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function for the bound of Theorem 3.2 on the next squared residual norm."""
-    for P, step in _test_steps(dice):
-        if step.iteration == 1:
-            continue
+    for P, step in _test_steps(dice, skip=1):  # the theorem does not cover the step from zero
         line = theory.segment(step)
         fit = step.problem.dense(step.fit_before)
         got = as_floats(call_student(function, P, fit, step.chosen), (), "The bound")

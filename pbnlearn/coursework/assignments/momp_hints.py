@@ -109,7 +109,7 @@ def verify_run(function: object, P: FloatArray, max_steps: int | None = None) ->
         scores, mixture_score = scores_after(step)
         if abs(x.sum() - 1) > 1e-6 or x.min() < -1e-6 or scores.max() >= mixture_score + 1e-6:
             check_rounding(x, best_mixture(step.problem, step.networks).weights)
-            check_simplex(x, f"At iteration {k} your", 1e-6)
+            check_simplex(x, f"At iteration {k} your weights", 1e-6)
             raise Mistake(
                 f"After iteration {k} a chosen network scores {scores.max():.6g}, and the mixture "
                 f"only {mixture_score:.6g}. Refit them all, and yield after the refit."

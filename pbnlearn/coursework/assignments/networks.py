@@ -13,7 +13,7 @@ from .calling import call_student, reporting_inputs
 from .checking import Dice, Mistake, as_floats, require
 
 Bits = tuple[int, ...]
-_REVERSED_HINT = "The bits look reversed. The first gene is the leftmost, most significant bit."
+REVERSED_HINT = "The bits look reversed. The first gene is the leftmost, most significant bit."
 _CYCLE_ADVICE = "A path may never return to its start, or stand still. Stop when any state repeats."
 _FIXED_NETWORKS = [
     [0, 0, 1, 1],  # every state leads to 0
@@ -38,6 +38,12 @@ def instance(dice: Dice) -> SimpleNamespace:
             return SimpleNamespace(rules=rules, start=start)
 
 
+def state_bits(states: IntArray, size: int) -> IntArray:
+    """Return the bits of each state along a new last axis, first gene first."""
+    shifts = np.arange(size.bit_length() - 1)[::-1]
+    return (states[..., None] >> shifts) & 1
+
+
 def _check_successors(answer: object, right: IntArray, advice: str) -> None:
     """Raise a hint unless the answer is this successor array. ``advice`` ends the general hint."""
     got = as_floats(answer, right.shape, "The successor array")
@@ -49,7 +55,7 @@ def _check_successors(answer: object, right: IntArray, advice: str) -> None:
     mirror = np.array([int(f"{state:0{n}b}"[::-1], 2) for state in range(size)])
     # The bits may be reversed in the output, in the input, or in both.
     if any((got == way).all() for way in (mirror[right], right[mirror], mirror[right[mirror]])):
-        raise Mistake(_REVERSED_HINT)
+        raise Mistake(REVERSED_HINT)
     j = np.flatnonzero(got != right)[0]
     raise Mistake(f"The successor of state {j:0{n}b} is wrong. {advice}")
 

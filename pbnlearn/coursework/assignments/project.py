@@ -11,7 +11,7 @@ from ..._typing import FloatArray
 from ...networks.pbn import mixture_matrix
 from ...solvers.momp import momp_steps
 from .calling import call_student
-from .checking import Dice, as_floats, check_matrix, check_rounding, check_simplex, differs, require
+from .checking import Dice, as_floats, check_matrix, check_simplex, require
 
 TRIALS = 6  # experiments over which a student's method is averaged
 MIN_MARGIN = 0.055 + 1e-9  # a margin of exactly 0.055 is too small, however it is rounded
@@ -62,16 +62,11 @@ def instance(dice: Dice) -> SimpleNamespace:
                 return SimpleNamespace(short=short, runs=_draw_experiment(dice).runs)
 
 
-def _check_estimate(answer: object, runs: list[list[int]], size: int, places: int | None) -> None:
+def _check_estimate(answer: object, runs: list[list[int]], size: int, places: int = 0) -> None:
     """Raise a hint unless the answer is the matrix that these runs give by counting."""
-    got = as_floats(answer, (size, size), "The matrix")
     right, joined = _estimate(runs, size), _estimate([sum(runs, [])], size)
-    tol = 0.0101 if places else 1e-9
-    if differs(got, right, tol):
-        check_rounding(got, right, places)
     hint = "You have counted a step from the end of one run to the start of the next."
-    require(differs(got, joined, tol), hint)
-    check_matrix(got, right, places)
+    check_matrix(answer, right, [(joined, hint)], places)
 
 
 def check_counting(answer: object, mine: SimpleNamespace, dice: Dice) -> None:
@@ -83,7 +78,7 @@ def check_estimate(function: object, mine: SimpleNamespace, dice: Dice) -> None:
     """Check a function that estimates the transition matrix from many runs."""
     for _ in range(3):
         runs = _draw_experiment(dice, 40).runs
-        _check_estimate(call_student(function, runs), runs, 8, None)
+        _check_estimate(call_student(function, runs), runs, 8)
 
 
 def _average_performance(function: object, dice: Dice) -> tuple[float, float]:
@@ -107,7 +102,7 @@ def _average_performance(function: object, dice: Dice) -> tuple[float, float]:
         x = as_floats(answer[0], (np.size(answer[0]),), "The weights")
         networks = as_floats(answer[1], (len(x), 8), "The networks")
         require(np.isin(networks, range(8)).all(), "Each network is a successor array.")
-        check_simplex(x, "Your", 1e-6)
+        check_simplex(x, "Your weights", 1e-6)
         error = norm(mixture_matrix(x, networks.astype(int))[np.ix_(names, names)] - case.truth)
         ratios.append(error / norm(_estimate(case.runs) - case.truth))
         extra.append(np.count_nonzero(x > 1e-12) - case.planted)
