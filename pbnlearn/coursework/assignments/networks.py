@@ -135,7 +135,8 @@ def check_basin_size(function: object, mine: SimpleNamespace, dice: Dice) -> Non
     omits_attractor = True  # whether every answer leaves out just the attractor's own states
     for successors in _test_networks(dice):
         attractors, basins = find_attractors(successors)
-        for state in dice.shuffled(range(len(successors)))[:8]:
+        count = len(successors) if successors.tolist() in _FIXED_NETWORKS else 4
+        for state in dice.shuffled(range(len(successors)))[:count]:
             with reporting_inputs(successors=successors.tolist(), state=state):
                 answer = call_student(function, successors.tolist(), state, advice=_CYCLE_ADVICE)
                 got = as_floats(answer, (), "The size")
