@@ -1,5 +1,6 @@
 """Whatever the marker types is honoured or refused, in whichever copy of the table it was typed."""
 
+import json
 import random
 import re
 import warnings
@@ -72,6 +73,23 @@ def test_a_correction_keeps_the_lateness_and_outlasts_the_old_download(each_clas
     with pytest.warns(UserWarning, match="Canvas"):
         final = room.finish()["s1"]
     assert (float(final["total"]), final["late"]) == (room.most, "excused")
+
+
+@pytest.mark.parametrize(("first_fails", "cell", "total"), [(0, "8", 15), (1, "0", 7)])
+def test_a_folder_from_before_revisions_is_taken_as_it_stands(first_fails, cell, total, room):
+    for fails in (first_fails, 1 - first_fails):
+        room.hand_in("s1", fails=room.parts[-1:] * fails)
+    record = room.out / "records" / "s1.json"
+    fields = json.loads(record.read_text("utf-8"))
+    old_keys = "page", "submission", "marks", "notes", "typed", "digests", "earlier"
+    record.write_text(json.dumps({key: fields[key] for key in old_keys}), "utf-8")
+    sheet = room.sheet()
+    del sheet["s1"]["revision"], sheet["s1"]["adjustment"]
+    sheet["s1"]["my_omp (8)"] = cell
+    save_sheet(sheet, room.table)
+    with pytest.warns(UserWarning, match="s1 was graded twice"):
+        assert room.total("s1") == total
+    assert room.total("s1") == total
 
 
 def test_a_file_that_cannot_be_graded_replaces_no_work(room):

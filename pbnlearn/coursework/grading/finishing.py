@@ -60,7 +60,8 @@ def finish(
         marks = _final_marks(entry)
         row = {"student": who.student, "name": who.name, "late": who.late} | entry.typed
         row |= {mark.heading: format_score(mark.score) for mark in marks}
-        rows.append(row | {"adjustment": f"{_adjustment(entry):g}", "total": format_score(total)})
+        row |= {"adjustment": format_score(_adjustment(entry) or None)}
+        rows.append(row | {"total": format_score(total)})
         marks = [mark._replace(score=mark.score or 0) for mark in marks]
         page = feedback_page(name, who.student, marks, entry.notes, comment, _adjustment(entry))
         totals.append(Total(who, total, comment, page))
