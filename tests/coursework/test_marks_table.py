@@ -204,6 +204,7 @@ def test_an_old_table_that_may_or_may_not_undo_an_edit_is_asked_about(first, sta
     ("change", "words"),
     [
         (lambda text: text + text.splitlines()[1], "Line 3 .* repeat"),
+        (lambda text: "Week 3\n" + text, "Line 1 .* headings"),
         (lambda text: text + "s7,2", "Line 3 .* no submission"),
         (lambda text: text.rstrip() + ",-2", "Line 2 .* heading"),
         (lambda text: text.rstrip() + "0", "Line 2 .* revision"),

@@ -119,6 +119,8 @@ def _read_rows(path: Path) -> Iterator[tuple[int, Row]]:
             cells = [re.sub(r"^'(?=[-=+@])", "", cell.strip()) for cell in raw]
             if not header:
                 header = cells if any(cells) else []
+                if header and not {"student", "page"} & {*header}:
+                    raise InputError(f"Line {line} of {path} needs the headings grade wrote.")
                 continue
             for k, cell in enumerate(cells):
                 if cell and (k >= len(header) or not header[k] or header.count(header[k]) > 1):
