@@ -6,10 +6,11 @@ BIN := .venv/bin
 READY := .venv/.installed
 SITE := _build/html/lite/index.html
 OLDEST := _build/minimums
+SLOW := tests/coursework/test_grading.py tests/rounding
 IN_PARALLEL := --numprocesses 2 --dist loadfile --no-loadscope-reorder
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest $(IN_PARALLEL)
 
-.PHONY: book serve pdf test test-rounding test-minimums test-browser test-lite lab lint notebooks coursework bench install-check clean
+.PHONY: book serve pdf test test-slow test-rounding test-minimums test-browser test-lite lab lint notebooks coursework bench install-check clean
 
 book: $(READY)  ## build the book, with warnings as errors; PYODIDE=folder puts Pyodide in the site
 	OMP_NUM_THREADS=1 $(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
@@ -23,9 +24,12 @@ pdf: $(SITE)  ## print the book to _build/pbnlearn.pdf; needs Chromium
 	$(BIN)/python tools/build_pdf.py
 
 test: $(READY)  ## run the tests, the docstring examples and every notebook
-	$(PYTEST) --ignore tests/browser
+	$(PYTEST) --ignore tests/browser $(addprefix --ignore ,$(SLOW))
 
-test-rounding: $(READY)  ## run them again with the last bits disturbed; DISTURB=2 is another way
+test-slow: $(READY)  ## grade a class for each assignment, and compare results with and without rounding noise
+	$(PYTEST) $(SLOW)
+
+test-rounding: $(READY)  ## run the tests with the last bits disturbed; DISTURB=2 is another way
 	DISTURB=$(or $(DISTURB),1) PYTHONPATH="$(CURDIR)/tests/rounding/site" $(PYTEST) \
 		--ignore tests/browser --ignore tests/rounding --ignore tests/test_guards.py
 
