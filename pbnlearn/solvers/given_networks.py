@@ -106,3 +106,8 @@ class RestrictedProblem(Problem):
         best = self.candidates[(self._A_transposed @ residual).argmax()]
         gap = float((self.indicator(best) - fit) @ residual)
         return 0.0 if gap <= self._gap_error else min(math.sqrt(gap), vector_norm(residual))
+
+    def index_in_list(self, network: IntArray) -> int | None:
+        """Return the index at which a network first appears in the list, or None if it does not."""
+        found = np.flatnonzero((self.as_listed == network).all(axis=1))
+        return int(found[0]) if len(found) else None

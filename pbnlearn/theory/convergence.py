@@ -13,6 +13,7 @@ from .._typing import FloatArray
 from ..errors import InputError
 from ..networks.ties import first_largest
 from ..solvers.core.dictionary import list_networks
+from ..solvers.given_networks import RestrictedProblem
 from ..solvers.momp import MompStep
 from .reports import Check, Report, Run, format_rounded, steps_of
 
@@ -332,8 +333,8 @@ def greedy_choice(run: Run) -> Report:
     checks = []
     for step in steps_of(run):
         case, problem = f"iteration {step.iteration}", step.problem
-        listed = problem.candidates
-        if listed is not None and not (listed == step.networks[-1]).all(axis=1).any():
+        chosen = step.networks[-1]
+        if isinstance(problem, RestrictedProblem) and problem.index_in_list(chosen) is None:
             checks.append(Check(f"{case}, times listed", 0, ">", 0, {"choice": step.chosen}))
         else:
             residual = problem.values - step.fit_before

@@ -107,9 +107,9 @@ def _choice_sentence(step: MompStep, tied_columns: list[int]) -> str:
     problem = step.problem
     name = f"network {step.chosen.tolist()}" if problem.size <= 8 else "the outlined network"
     if isinstance(problem, RestrictedProblem):
-        indices = np.flatnonzero((problem.as_listed == step.networks[-1]).all(axis=1))
-        if len(indices):  # a student's MOMP may choose a network that is not listed
-            name += f" (among[{indices[0]}])"
+        index = problem.index_in_list(step.networks[-1])
+        if index is not None:  # a student's MOMP may choose a network that is not listed
+            name += f" (among[{index}])"
     sentence = (
         f"Iteration {step.iteration} chooses {name}, whose entries add up to a score of "
         f"{format_number(step.score)}."
