@@ -23,10 +23,10 @@ sphinx:
     - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
-    book_extension: tools
-    citations: tools
-    glossary_links: tools
-    run_links: tools
+    tools.extensions.citations: .
+    tools.extensions.glossary_links: .
+    tools.extensions.players: .
+    tools.extensions.run_links: .
   config:
     add_module_names: false
     autosummary_generate: false

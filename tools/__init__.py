@@ -1,0 +1,1 @@
+"""What builds the book, the notebooks for readers and the PDF. None of it is installed."""
