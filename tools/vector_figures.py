@@ -14,11 +14,16 @@ from hashlib import sha256
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.image import AxesImage
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
 
 PHONE_WIDTH = 4.2  # inches, which a phone shows in about 340 pixels
 PIXELS_PER_INCH = 100  # on a wide screen, where 10-point labels then match the captions
+MAX_VECTOR_CELLS = 10_000  # a larger heat map stays a bitmap, as its cells are too small to see
 STYLE = {
     "font.family": ["Inter", "DejaVu Sans"],  # the second has the symbols that the first lacks
     "mathtext.fontset": "custom",
@@ -29,6 +34,25 @@ STYLE = {
     "mathtext.fallback": "stixsans",
     "svg.hashsalt": "pbnlearn",  # so that the same figure gives the same file
 }
+
+
+def replace_with_cells(image: AxesImage) -> None:
+    """Hide a heat map's bitmap, which a browser would blur, and draw its cells as rectangles."""
+    colours = image.to_rgba(np.ma.asarray(image.get_array()), image.get_alpha())
+    left, right, bottom, top = image.get_extent()
+    first, last = (top, bottom) if image.origin == "upper" else (bottom, top)
+    x = np.linspace(left, right, colours.shape[1] + 1)
+    y = np.linspace(first, last, colours.shape[0] + 1)
+    cells: dict[tuple[float, ...], list[Outline]] = {}
+    for i, j in np.ndindex(colours.shape[:2]):
+        corners = np.c_[x[[j, j + 1, j + 1, j, j]], y[[i, i, i + 1, i + 1, i]]]
+        cells.setdefault(tuple(colours[i, j]), []).append(Outline(corners, closed=True))
+    for colour, outlines in cells.items():  # one shape for each colour, so that no seams show
+        shape = Outline.make_compound_path(*outlines)
+        patch = PathPatch(shape, facecolor=colour, linewidth=0, zorder=image.get_zorder())
+        patch.set_in_layout(False)
+        image.axes.add_artist(patch)  # unlike add_patch, this leaves the axes' limits alone
+    image.set_visible(False)
 
 
 def rearrange_for_phone(figure: Figure) -> None:
@@ -49,6 +73,12 @@ def rearrange_for_phone(figure: Figure) -> None:
                 if place.num1 % new_columns == 0 and not ax.get_ylabel():
                     ax.set_ylabel(other.get_ylabel())
     figure.set_size_inches(min(width, PHONE_WIDTH), wishes.get("height", height * new_rows / rows))
+    # A panel of fixed shape shrinks with the page, and its layout takes more than one pass.
+    if any(ax.get_aspect() != "auto" for ax, _ in panels):
+        figure.draw_without_rendering()
+        figure.draw_without_rendering()
+        if len(panels) == 1 and "height" not in wishes:  # trim the space that it no longer fills
+            figure.set_figheight(min(height, figure.get_tightbbox().height + 0.15))
 
 
 def save(figure: Figure, folder: Path) -> str:
@@ -64,6 +94,9 @@ def save(figure: Figure, folder: Path) -> str:
 def picture(figure: Figure) -> str:
     """Return HTML that lets the browser choose between the two drawings."""
     folder = Path(os.environ["PBNLEARN_FIGURES"])
+    for image in figure.findobj(AxesImage):
+        if image.get_visible() and math.prod(image.get_size()) <= MAX_VECTOR_CELLS:
+            replace_with_cells(image)
     wide = save(figure, folder)
     rearrange_for_phone(figure)
     narrow = save(figure, folder)
@@ -79,7 +112,7 @@ def install() -> None:
 
     for path in Path(os.environ["PBNLEARN_FONTS"]).glob("*.ttf"):
         fontManager.addfont(path)
-    matplotlib.rcParams.update(STYLE)
+    matplotlib.rcParams.update(STYLE)  # type: ignore[arg-type]
     InlineBackend.instance().figure_formats = set()  # no PNG
     Figure._repr_html_ = picture  # type: ignore[method-assign, assignment]
 
