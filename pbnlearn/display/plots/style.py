@@ -4,9 +4,11 @@ from importlib.resources import as_file
 
 import matplotlib.pyplot as plt
 from cycler import cycler
+from IPython.core.getipython import get_ipython
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from ..drawing.svg import DASHES, GREY, PALETTE, shorten
+from ..drawing.svg import DASHES, GREY, INK, PALETTE, shorten
 from ..views.frames import STATIC_DIR
 
 
@@ -15,7 +17,8 @@ def use_style() -> None:
 
     This changes ``matplotlib.rcParams``, so it affects every later figure. Each colour comes with
     its own dash pattern, so that lines can be told apart in grey. To keep a line solid, say so in
-    its format string: ``"C1-"``.
+    its format string: ``"C1-"``. A notebook that shows figures as PNG then draws them at twice the
+    resolution, and shows them at the same size.
 
     References
     ----------
@@ -42,6 +45,20 @@ def use_style() -> None:
         plt.style.use(style_sheet)
     line_styles = [(0, dashes) if dashes else "-" for dashes in DASHES]
     plt.rc("axes", edgecolor=GREY, prop_cycle=cycler(color=PALETTE, linestyle=line_styles))
+    plt.rc("text", color=INK)
+    plt.rc("axes", labelcolor=INK)
+    plt.rc("xtick", color=GREY, labelcolor=INK)
+    plt.rc("ytick", color=GREY, labelcolor=INK)
+    _sharpen_notebook_figures()
+
+
+def _sharpen_notebook_figures() -> None:
+    """Double the resolution of a notebook's PNG figures. Leave any other format as it is."""
+    formatter = getattr(get_ipython(), "display_formatter", None)
+    if formatter and Figure in formatter.formatters["image/png"]:
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        set_matplotlib_formats("retina")
 
 
 def given_or_new_axes(ax: Axes | None, width: float, height: float) -> Axes:
