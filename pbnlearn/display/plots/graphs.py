@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
+from matplotlib.text import Text
 
 from ..._typing import ChainLike
 from ...errors import InputError
@@ -33,14 +34,19 @@ NODE_FILL = "#f3f5f8"
 MAX_LABELLED_EDGES = 24  # a chain with more transitions is drawn without their probabilities
 
 
-def _fit_axes(ax: Axes | None, shapes: Sequence[Points], inches: float) -> tuple[Axes, float]:
-    """Set up blank axes that hold all the shapes. Return them, and a node's diameter in points.
+def _fit_axes(
+    ax: Axes | None, nodes: Points, curves: Sequence[Points], inches: float, margin: float = 0.15
+) -> tuple[Axes, float]:
+    """Set up blank axes that hold a graph. Return them, and a node's diameter in points.
 
     A new figure is sized so that a node is about ``inches`` wide, or less if the graph is large.
+    The curves are given a ``margin``, in diameters.
     """
-    points = np.concatenate(shapes)
-    left, right = points.real.min() - 0.6, points.real.max() + 0.6
-    bottom, top = points.imag.min() - 0.6, points.imag.max() + 0.6
+    corner = 1 + 1j
+    padded = [(nodes, 0.6), *((curve, margin) for curve in curves)]
+    points = np.concatenate([xy + side * pad * corner for xy, pad in padded for side in (-1, 1)])
+    left, right = points.real.min(), points.real.max()
+    bottom, top = points.imag.min(), points.imag.max()
     width, height = right - left, top - bottom
     inches = min(inches, 6.6 / width, 6 / height)
     ax = given_or_new_axes(ax, max(3, inches * width + 0.1), inches * height + 0.4)
@@ -52,17 +58,18 @@ def _fit_axes(ax: Axes | None, shapes: Sequence[Points], inches: float) -> tuple
 
 def _draw_node(
     ax: Axes, diameter: float, centre: complex, label: str, fill: str, is_bold: bool = False
-) -> None:
+) -> Text:
     """Draw a circle with its label inside, wrapped and sized to fit ``diameter`` points."""
     x, y = centre.real, centre.imag
     ax.add_patch(Circle((x, y), 0.5, fc=fill, ec=INK, lw=2 if is_bold else 0.7, zorder=3))
     line_length = 6 if len(label) <= 12 else 8
+    if 6 < len(label) <= 10 and label[5] == "_":
+        line_length = 5  # so that no line ends in an underscore
     label = shorten(label, 16)
     lines = [label[i : i + line_length] for i in range(0, len(label), line_length)]
     size = min(11, diameter * 1.36 / max(len(lines[0]), 3.2), diameter * 0.6 / len(lines))
     text = "\n".join(map(escape_label, lines))
-    alignment = "center_baseline" if len(lines) == 1 else "center"
-    ax.text(x, y, text, ha="center", va=alignment, size=size, color=INK)
+    return ax.text(x, y, text, ha="center", va="center", size=size, color=INK, linespacing=1)
 
 
 def _draw_edge(ax: Axes, curve: Points, colour: str, width: float = 1.2, sign: int = 1) -> None:
@@ -116,14 +123,20 @@ def wiring(network: BooleanNetwork, *, ax: Axes | None = None) -> Axes:
         for target, inputs in network.essential_inputs().items()
         for source, sign in inputs.items()
     }
-    points = layout.circular_positions(len(index), list(signs))
+    points = layout.circular_positions(len(index), list(signs), 2.3 if len(index) <= 8 else 2.0)
     curves = [layout.circular_arrow(points, i, j, is_two_way=(j, i) in signs) for i, j in signs]
-    ax, diameter = _fit_axes(ax, [points, *curves], 0.6)
+    ax, diameter = _fit_axes(ax, points, curves, 0.555)
     for curve, sign in zip(curves, signs.values(), strict=True):
         _, colour, _ = EDGE_STYLES[sign]
         _draw_edge(ax, curve, colour, sign=sign)
-    for name, centre in zip(network.genes, points, strict=True):
+    names = [
         _draw_node(ax, diameter, centre, name, NODE_FILL)
+        for name, centre in zip(network.genes, points, strict=True)
+    ]
+    # The names share one size, except that a long name does not make the others hard to read.
+    sizes = [float(name.get_fontsize()) for name in names]
+    for name, size in zip(names, sizes, strict=True):
+        name.set_fontsize(min(size, max(9, min(sizes))))
     keys = [
         Line2D([], [], label=label, color=colour, linestyle=line_style)
         for sign, (label, colour, line_style) in EDGE_STYLES.items()
@@ -181,13 +194,13 @@ def state_graph(network: BooleanNetwork, *, ax: Axes | None = None) -> Axes:
     on_cycle = [state for attractor in network.attractors() for state in attractor.states]
     if size <= MAX_LABELLED_STATES:
         curves = layout.state_arrows(network, points)
-        ax, diameter = _fit_axes(ax, [points, *curves], 0.55)
+        ax, diameter = _fit_axes(ax, points, curves, 0.55)
         for state, label in enumerate(state_labels(size)):
             _draw_edge(ax, curves[state], INK)
             fill = tint(colours[state], 0.35)
             _draw_node(ax, diameter, points[state], label, fill, is_bold=state in on_cycle)
         return ax
-    ax, _ = _fit_axes(ax, [points], 0.55)
+    ax, _ = _fit_axes(ax, points, [], 0.55)
     xy = np.c_[points.real, points.imag]
     lines = np.stack([xy, xy[network.successors]], axis=1)
     ax.add_collection(LineCollection(list(lines), colors=colours, linewidths=0.4, alpha=0.55))
@@ -240,7 +253,7 @@ def chain(P: ChainLike, *, ax: Axes | None = None) -> Axes:
     edges = {(int(j), int(i)): p for (i, j), p in matrix.todok().items()}  # (from, to): probability
     points = layout.circular_positions(size, list(edges), spacing=3.4 if size <= 8 else 2)
     curves = [layout.circular_arrow(points, j, i, is_two_way=(i, j) in edges) for j, i in edges]
-    ax, diameter = _fit_axes(ax, [points, *curves], 0.55 if size <= 4 else 0.44)
+    ax, diameter = _fit_axes(ax, points, curves, 0.55 if size <= 4 else 0.44, margin=0.45)
     occupied = list(points)  # by the nodes, and by the labels so far
     for k, ((source, target), p) in enumerate(edges.items()):
         _draw_edge(ax, curves[k], BLUE if p > 0.05 else GREY, 0.6 + 2.2 * p)
@@ -259,5 +272,5 @@ def _label_edge(ax: Axes, label: str, candidates: Points, obstacles: Points) -> 
     clearance = np.abs(candidates[:, None] - obstacles).min(axis=1)
     best = candidates[clearance.round(6).argmax()]
     background = {"facecolor": "white", "linewidth": 0, "pad": 0.8}
-    ax.text(best.real, best.imag, label, ha="center", va="center", size=8.5, bbox=background)
+    ax.text(best.real, best.imag, label, ha="center", va="center", size=9, bbox=background)
     return best
