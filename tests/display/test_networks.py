@@ -1,5 +1,7 @@
 """The graph layouts, the plots, and the stepper on trajectories and distributions."""
 
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import matplotlib
@@ -10,6 +12,8 @@ import pytest
 
 from pbnlearn import PBN, BooleanNetwork, InputError, Stepper, distribution_steps, examples, plots
 from pbnlearn.display.drawing import layout
+from pbnlearn.display.drawing.svg import INK
+from pbnlearn.display.views.network_views import trajectory_view
 from tests.display.probing import find, press
 
 matplotlib.use("agg")
@@ -105,6 +109,28 @@ def test_what_was_drawn_explains_each_move(is_mixture):
             assert BooleanNetwork(rules).next_state(before) == now.state and "Drawn: " in words
 
 
+@pytest.mark.parametrize(
+    "network, tallest",
+    [
+        (PBN.mixture([[0, 0], [0, 1], [1, 1]], [0.4, 0.3, 0.3]), 200),
+        (PBN({"a": [("!b", 0.8), ("a", 0.2)], "b": [("!a", 0.9), ("b", 0.1)]}), 300),
+        (BooleanNetwork({"a": "!a"}), 130),
+        (BooleanNetwork({"a": "!b | s", "b": "!a & !s", "s": "0"}), 240),
+    ],
+)
+def test_a_small_network_has_a_low_frame_that_holds_still(network, tallest):
+    moments = list(network.trajectory(0, 6))
+    frames = [trajectory_view(moments[: k + 1]) for k in range(len(moments))]
+    [(first, second)] = {
+        tuple(sum(panel.height for panel in column) for column in frame.columns) for frame in frames
+    }
+    assert max(first, second) <= tallest and abs(first - second) < 80
+    graph = frames[-1].columns[-1][-1]
+    for node in ElementTree.fromstring(str(graph)).findall(".//{*}circle"):
+        y, radius = float(node.get("cy")), float(node.get("r"))
+        assert y - radius > 25 and y + radius < graph.height
+
+
 def test_a_pbn_is_rerun_with_another_seed():
     pbn = examples.three_gene_pbn()
     stepper = Stepper(pbn.trajectory("100", 8, seed=15))
@@ -123,6 +149,43 @@ def test_the_style_gives_every_line_its_own_dashes():
         dashes = plt.rcParams["axes.prop_cycle"].by_key()["linestyle"]
         lines = [plt.plot([0, 1])[0] for _ in dashes]
     assert len(set(dashes)) == 8 and [line.is_dashed() for line in lines] == [False] + [True] * 7
+
+
+def test_the_style_writes_in_the_steppers_ink():
+    with plt.rc_context():
+        plots.use_style()
+        ax = plots.matrix(np.eye(2), title="identity")
+    words = [ax.title, ax.xaxis.label, *ax.get_xticklabels(), *ax.get_yticklabels()]
+    assert {word.get_color() for word in words} == {INK}
+
+
+def test_the_style_sharpens_a_notebooks_png_and_leaves_other_formats_alone():
+    script = """
+import matplotlib.pyplot as plt
+from IPython.core.interactiveshell import InteractiveShell
+from matplotlib_inline.backend_inline import set_matplotlib_formats
+from pbnlearn import plots
+
+plt.switch_backend("agg")
+shell = InteractiveShell.instance()
+shell.enable_gui = lambda gui=None: None
+for kind in ("png", "svg"):
+    set_matplotlib_formats(kind)
+    plots.use_style()
+    data, metadata = shell.display_formatter.format(plt.subplots()[0])
+    assert data.pop("text/plain") == "<Figure size 704x352 with 1 Axes>"
+    if kind == "png":  # a width is given only for a picture of double resolution
+        assert abs(metadata["image/png"]["width"] - 704) < 20
+    else:
+        assert list(data) == ["image/svg+xml"]
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_names_in_a_wiring_diagram_share_a_readable_size():
+    texts = plots.wiring(examples.budding_yeast()).texts
+    [size] = {text.get_fontsize() for text in texts}
+    assert size >= 9 and "Cdc20\n_14" in [text.get_text() for text in texts]
 
 
 def test_a_heat_map_drops_only_a_leading_zero_and_takes_an_array_of_labels():

@@ -5,7 +5,7 @@ the index of each gene's rule or, for a mixture, the index of the one network. I
 and after a random flip.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -27,20 +27,22 @@ MAX_LISTED_OPTIONS = 10
 DRAWN_STYLE = tint(ORANGE, 0.4), f'stroke="{INK}" stroke-width="1.5"'  # the fill and the outline
 
 
-def _raster(moments: Sequence[Moment], height: float = WIDTH) -> Panel:
-    """Draw a row for each gene and a column for each recent time, highlighting the present."""
+def _raster(moments: Sequence[Moment], row_height: float) -> Panel:
+    """Draw a row for each gene and a column for each recent time, highlighting the present.
+
+    The rows are thinner than ``row_height`` if the panel would otherwise be taller than it is wide.
+    """
     genes = moments[0].network.genes
     # A Boolean network must repeat a state within 2**n steps, so a small one needs few columns.
     is_short = isinstance(moments[0].network, BooleanNetwork) and len(genes) <= 3
     n_columns = 2 ** len(genes) + 1 if is_short else 16
     shown = moments[-n_columns:]
     note = f" (first {MAX_RASTER_GENES})" if len(genes) > MAX_RASTER_GENES else ""
-    panel = Panel("Genes that are on" + note, height)
     names = [shorten(name, 12) for name in genes[:MAX_RASTER_GENES]]
     left = 14 + 7 * max(map(len, names))
-    w, h = (WIDTH - 8 - left) / n_columns, min(48, (height - 70) / len(names))
-    top = 30 + (height - 70 - h * len(names)) / 2
-    bottom = top + h * len(names)
+    w, h = (WIDTH - 8 - left) / n_columns, min(row_height, (WIDTH - 70) / len(names))
+    top, bottom = 30, 30 + h * len(names)
+    panel = Panel("Genes that are on" + note, bottom + 40)
     for row, name in enumerate(names):
         panel.text(left - 6, top + (row + 0.5) * h, name, min(12, h), "end")
     for column in range(n_columns):
@@ -64,7 +66,8 @@ def _graph_layout(network: Network) -> tuple[Points, dict[tuple[int, int], Point
     """
     size = 2 ** len(network.genes)
     if isinstance(network, BooleanNetwork):
-        points = layout.state_positions(network, aspect=1.1)
+        aspect = 1.7 if size <= 8 else 1.1  # a few genes have a low raster, so keep this low too
+        points = layout.state_positions(network, aspect)
         curves = layout.state_arrows(network, points) if size <= MAX_LABELLED_STATES else []
         return points, {(j, int(network.successors[j])): curve for j, curve in enumerate(curves)}
     edges = [(int(j), int(i)) for i, j in np.argwhere(network.transition_matrix())]
@@ -73,20 +76,22 @@ def _graph_layout(network: Network) -> tuple[Points, dict[tuple[int, int], Point
 
 
 class _Viewport:
-    """The shift and scale that fit some shapes of a graph layout into a panel."""
+    """The shift and scale that fit a graph layout into a panel, and the height that it needs."""
 
-    def __init__(self, shapes: Sequence[Points]) -> None:
-        points = np.concatenate(shapes)
+    def __init__(self, nodes: Points, curves: Iterable[Points]) -> None:
+        padded = [(nodes, 0.6 + 0.6j), *((curve, 0.15 + 0.15j) for curve in curves)]
+        points = np.concatenate([shape + side * pad for shape, pad in padded for side in (-1, 1)])
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
         self.centre = (low + high) / 2
         # The layout's unit of length, which is the diameter of a node, in the panel's units.
-        self.scale = min(56, 348 / ((high - low).real + 1.1), 322 / ((high - low).imag + 1.1))
+        self.scale = min(56, 348 / (high - low).real, 322 / (high - low).imag)
+        self.height = round(38 + self.scale * (high - low).imag)
 
     def to_panel(self, points: Points) -> list[list[float]]:
         """Convert points of the layout to ``[x, y]`` pairs in the panel."""
         offsets = (points - self.centre) * self.scale
-        return np.c_[WIDTH / 2 + offsets.real, 192 - offsets.imag].tolist()
+        return np.c_[WIDTH / 2 + offsets.real, self.height / 2 + 12 - offsets.imag].tolist()
 
 
 def _state_graph(moments: Sequence[Moment]) -> Panel:
@@ -94,9 +99,9 @@ def _state_graph(moments: Sequence[Moment]) -> Panel:
     network = moments[0].network
     path = [moment.state for moment in moments]
     points, curves = _graph_layout(network)
-    viewport = _Viewport([points, *curves.values()])
+    viewport = _Viewport(points, curves.values())
     centres = viewport.to_panel(points)
-    panel = Panel("The path through the state graph")
+    panel = Panel("The path through the state graph", viewport.height)
     if isinstance(network, BooleanNetwork) and not curves:
         _draw_unlabelled_graph(panel, network, centres, path)
         return panel
@@ -224,9 +229,13 @@ def trajectory_view(moments: Sequence[Moment]) -> Frame:
     n = len(network.genes)
     max_states = MAX_DRAWN_STATES if isinstance(network, BooleanNetwork) else MAX_PBN_GRAPH_STATES
     if isinstance(network, PBN):
-        panels = [_draws_panel(network, moments[-1]), _raster(moments, min(WIDTH, 90 + 24 * n))]
+        panels = [_draws_panel(network, moments[-1]), _raster(moments, 24)]
     else:
-        panels = [_raster(moments)]
+        panels = [_raster(moments, 48)]
     if 2**n <= max_states:
-        return Frame([panels, [_state_graph(moments)]], _trajectory_sentence(moments))
-    return Frame([[panel] for panel in panels], _trajectory_sentence(moments))
+        panels.append(_state_graph(moments))
+    # Keep the panels in order, and break them into the two columns that are nearest in height.
+    heights = np.cumsum([panel.height for panel in panels])
+    split = 1 + int(np.abs(2 * heights - heights[-1]).argmin())
+    columns = [column for column in (panels[:split], panels[split:]) if column]
+    return Frame(columns, _trajectory_sentence(moments))
