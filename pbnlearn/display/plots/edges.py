@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 
 from ...errors import InputError
-from ..drawing.svg import GREY, INK
+from ..drawing.svg import BLUE, GREY, INK
 from .style import escape_label, given_or_new_axes
 
 if TYPE_CHECKING:
@@ -53,13 +54,14 @@ def edge_map(edges: "EdgeProbabilities", *, ax: Axes | None = None) -> Axes:
         np.fill_diagonal(values, np.nan)
     ax = given_or_new_axes(ax, *edge_map_inches(n))
     ax.set_facecolor("#dddddd")
-    image = ax.imshow(values, cmap="Blues", vmin=0, vmax=1, interpolation="nearest")
+    colours = LinearSegmentedColormap.from_list("white to blue", ["white", BLUE])
+    image = ax.imshow(values, cmap=colours, vmin=0, vmax=1, interpolation="nearest")
     ax.figure.colorbar(
         image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="probability of the edge"
     )
     if n <= 16:
         for i, j in np.argwhere(values >= 0.1):
-            colour, size = "white" if values[i, j] > 0.6 else INK, 9 if n <= 8 else 7
+            colour, size = "white" if values[i, j] > 0.85 else INK, 9 if n <= 12 else 7
             ax.text(j, i, f"{values[i, j]:.2f}", ha="center", va="center", size=size, color=colour)
     names = [escape_label(gene) for gene in edges.genes]
     is_crowded = n * max(map(len, names)) > 20

@@ -79,7 +79,7 @@ def thresholds(
     figure.set_size_inches(min(1.4 + 2.6 * across, 7.6), 0.7 + down * (1.5 if n <= 9 else 1.0))
     figure.set_layout_engine("constrained")
     panels = [figure.add_subplot(down, across, k + 1) for k in range(n)]
-    font_size = 9 if across <= 3 else 8
+    font_size = 10 if across <= 3 else 8
     area = 18 if len(rows) * across <= 120 else 4  # of a marker, in square points
     for k, (ax, gene) in enumerate(zip(panels, data.genes, strict=False)):
         y = data.measurements[:, k]
