@@ -6,7 +6,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 SITE := _build/html/lite/index.html
 OLDEST := _build/minimums
-SLOW := tests/coursework/test_grading.py tests/rounding
+SLOW := tests/coursework/test_grading.py tests/readers/test_running.py tests/rounding
 IN_PARALLEL := --numprocesses 2 --dist loadfile --no-loadscope-reorder
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest $(IN_PARALLEL)
 
@@ -26,12 +26,12 @@ pdf: $(SITE)  ## print the book to _build/pbnlearn.pdf; needs Chromium
 test: $(READY)  ## run the tests, the docstring examples and every notebook
 	$(PYTEST) --ignore tests/browser $(addprefix --ignore ,$(SLOW))
 
-test-slow: $(READY)  ## grade a class for each assignment, and compare results with and without rounding noise
+test-slow: $(READY)  ## grade a class, run the reader's notebooks, and compare results under rounding noise
 	$(PYTEST) $(SLOW)
 
 test-rounding: $(READY)  ## run the tests with the last bits disturbed; DISTURB=2 is another way
 	DISTURB=$(or $(DISTURB),1) PYTHONPATH="$(CURDIR)/tests/rounding/site" $(PYTEST) \
-		--ignore tests/browser --ignore tests/rounding --ignore tests/test_guards.py
+		--ignore tests/browser --ignore tests/readers --ignore tests/rounding --ignore tests/test_guards.py
 
 test-minimums: $(READY)  ## run the package's tests on the oldest dependencies that it allows
 	$(BIN)/python -m venv --clear $(OLDEST)
@@ -39,7 +39,7 @@ test-minimums: $(READY)  ## run the package's tests on the oldest dependencies t
 		pytest pytest-xdist nbval pandas quantecon scikit-learn
 	OMP_NUM_THREADS=1 $(OLDEST)/bin/python -m pytest $(IN_PARALLEL) pbnlearn tests \
 		--ignore tests/browser --ignore tests/rounding --ignore tests/test_versions.py \
-		--ignore tests/test_reference.py
+		--ignore tests/test_reference.py --ignore tests/readers --ignore tests/test_vector_figures.py
 
 test-browser: $(READY)  ## drive the built book and JupyterLab in Chromium
 	$(PYTEST) tests/browser
@@ -47,8 +47,8 @@ test-browser: $(READY)  ## drive the built book and JupyterLab in Chromium
 test-lite: $(READY)  ## drive Python in the browser; needs npm. CHAPTERS=all runs every chapter
 	CHAPTERS=$(CHAPTERS) $(BIN)/python -m pytest tests/browser/test_lite.py -m lite --durations 20
 
-lab: $(READY)  ## open the notebooks in JupyterLab
-	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/notebooks
+lab: $(READY)  ## open your own copies of the notebooks in JupyterLab; LAB passes options to it
+	$(BIN)/python -m tools.lab $(LAB)
 
 lint: $(READY)  ## check style everywhere, and types and docstrings in the source
 	$(BIN)/ruff check .
@@ -71,7 +71,7 @@ install-check: book  ## install a wheel, and from git, outside the checkout, and
 clean:
 	rm -rf _build
 
-$(SITE): $(READY) $(wildcard _*.yml book/*.* notebooks/*.ipynb) $(shell find pbnlearn -name "*.py")
+$(SITE): $(READY) $(wildcard _*.yml book/*.* book/_static/* notebooks/*.ipynb) $(shell find pbnlearn tools -name "*.py")
 	$(MAKE) book
 
 $(READY): requirements.txt pyproject.toml

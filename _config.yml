@@ -1,15 +1,19 @@
 title: Sparse Probabilistic Boolean Networks
 author: the pbnlearn developers
 copyright: "2026"
+logo: book/_static/logo.svg
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, build, .pytest_cache, "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, _build, build, my-notebooks, .pytest_cache, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: force  # the stored outputs hold live widgets; the book needs players
   timeout: 300
 
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [amsmath, attrs_block, colon_fence, deflist, dollarmath]
+
+html:
+  favicon: book/_static/logo.svg
 
 bibtex_bibfiles: [book/references.bib]
 
@@ -24,9 +28,13 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     tools.extensions.citations: .
+    tools.extensions.downloads: .
+    tools.extensions.figures: .
+    tools.extensions.front_page: .
     tools.extensions.glossary_links: .
+    tools.extensions.numbering: .
     tools.extensions.players: .
-    tools.extensions.run_links: .
+    tools.extensions.solutions: .
   config:
     add_module_names: false
     autosummary_generate: false
@@ -36,10 +44,16 @@ sphinx:
     napoleon_use_ivar: true
     myst_heading_anchors: 3
     html_static_path: [book/_static]
-    html_css_files: [book.css]
-    html_js_files: [book.js]
+    html_css_files: [type.css, layout.css, boxes.css, code.css, front-page.css]
+    html_js_files: [book.js, glossary.js]
     html_theme_options:
       navbar_persistent: []
+      pygments_light_style: github-light-high-contrast
+      pygments_dark_style: github-dark-high-contrast
+      use_fullscreen_button: false
+      logo: {text: Sparse Probabilistic Boolean Networks, alt_text: " "}
+    numfig_format: {figure: "Figure %s."}
+    math_numfig: true
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_ipywidgets_js: {}  # nothing is fetched from the network

@@ -27,7 +27,6 @@ FROM_HERE = """asttokens comm et_xmlfile executing ipython ipython_pygments_lexe
 EXTENSIONS = [
     "@jupyterlite/pyodide-kernel-extension",
     "@jupyter-widgets/jupyterlab-manager",
-    "jupyterlab-myst",
 ]
 
 
@@ -56,25 +55,22 @@ def write_wheels(folder: Path) -> list[str]:
     ]
 
 
-def copy_notebooks(folder: Path) -> None:
-    """The chapters and the student copies, with no outputs until the reader runs them."""
-    (folder / "assignments").mkdir(parents=True)
-    for pattern, into in [
-        ("*.ipynb", folder),
-        ("coursework/release/*/*.ipynb", folder / "assignments"),
-    ]:
-        for path in (ROOT / "notebooks").glob(pattern):
-            notebook = json.loads(path.read_text("utf-8"))
+def copy_notebooks(site: Path, folder: Path) -> None:
+    """Unpack the reader's notebooks, which the book's build has made, for the browser's kernel."""
+    with zipfile.ZipFile(site / "pbnlearn-notebooks.zip") as archive:
+        for name in archive.namelist():
+            notebook = json.loads(archive.read(name))
             for cell in notebook["cells"]:
-                if cell["cell_type"] == "code":
-                    cell.update(outputs=[], execution_count=None)
+                if cell.get("outputs"):  # or the stored questions and toys would lose their styles
+                    cell["metadata"]["trusted"] = True
             notebook["metadata"]["kernelspec"] = {
                 "name": "python",
                 "display_name": "Python (Pyodide)",
                 "language": "python",
             }
-            (into / path.name).write_text(json.dumps(notebook), "utf-8")
-    shutil.copy(ROOT / "tools" / "lite" / "workbench.ipynb", folder)
+            path = folder / name.partition("/")[2]
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(json.dumps(notebook), "utf-8")
 
 
 def needed_from(pyodide: Path) -> list[Path]:
@@ -105,7 +101,7 @@ def build(site: Path, pyodide: Path | None = None) -> None:
     shutil.rmtree(out, ignore_errors=True)
     with TemporaryDirectory() as name:
         work, installed = Path(name), Path(sys.prefix, "share", "jupyter", "labextensions")
-        copy_notebooks(work / "files")
+        copy_notebooks(site, work / "files")
         # The worker that loads these lives four folders down, and the site may be under any path.
         wheels = [f"../../../../wheels/{wheel}" for wheel in write_wheels(work / "wheels")]
         kernel = {

@@ -23,7 +23,6 @@ NUMBERING = """(links, numbers) => links.map((link) => [
     link.dataset.title,
     link.lastChild.textContent = numbers[link.hash.slice(1)],
 ])"""
-FOOT = '<div style="font:9px sans-serif;width:100%;text-align:center" class="pageNumber"></div>'
 
 
 def page_names() -> list[str]:
@@ -48,6 +47,8 @@ def article(site: Path, name: str, names: list[str]) -> Any:
         else:
             link.unwrap()
     found["id"] = posixpath.basename(name)
+    if name.startswith("notebooks/"):
+        found["class"].append("chapter")
     return found
 
 
@@ -79,15 +80,7 @@ def build(site: Path, out: Path) -> None:
             sys.exit(f"These formulas could not be typeset: {faults}")
 
         def printed() -> PdfReader:
-            data = page.pdf(
-                format="A4",
-                margin={"top": "18mm", "bottom": "20mm", "left": "20mm", "right": "20mm"},
-                scale=0.84,
-                print_background=True,
-                display_header_footer=True,
-                header_template="<i></i>",
-                footer_template=FOOT,
-            )
+            data = page.pdf(prefer_css_page_size=True, scale=0.84, print_background=True)
             return PdfReader(io.BytesIO(data))
 
         draft = printed()

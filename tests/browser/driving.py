@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
+from playwright.sync_api import expect
 
 
 def find_chromium():
@@ -19,7 +20,7 @@ def find_chromium():
 
 
 @contextmanager
-def jupyter_lab(folder, private):
+def jupyter_lab(folder, private, module="jupyterlab"):
     token = secrets.token_hex(16)
     options = [
         "--no-browser",
@@ -33,10 +34,12 @@ def jupyter_lab(folder, private):
         "--LabApp.extension_manager=readonly",
     ]
     places = ["JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR"]
+    places += ["JUPYTER_DATA_DIR"]  # which has the signatures of trusted notebooks
     env = os.environ | {name: str(private / name) for name in places}
+    env["PYTHONPATH"] = str(Path(__file__).parents[2])
     with (private / "log").open("w") as log:
-        command = [sys.executable, "-m", "jupyterlab", *options]
-        server = subprocess.Popen(command, env=env, stdout=log, stderr=log)
+        command = [sys.executable, "-m", module, *options]
+        server = subprocess.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
     try:
         for _ in range(600):
             if "is running at" in (private / "log").read_text():
@@ -68,3 +71,28 @@ def open_and_run(page, server, *cells):
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     return folder
+
+
+def scroll_to_cell(page, words):
+    page.evaluate(
+        """words => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            const has = (cell) => cell.model.sharedModel.source.includes(words);
+            return notebook.scrollToItem(notebook.widgets.findIndex(has), "start");
+        }""",
+        words,
+    )
+
+
+def read_without_running(page):
+    """Chapter 3, just opened, shows a figure, a styled question and a closed solution."""
+    scroll_to_cell(page, "This draws Figure 3.1")
+    expect(page.locator(".jp-RenderedImage img").first).to_be_visible()
+    scroll_to_cell(page, "This asks a question")
+    expect(page.locator(".pbn-quiz").first).to_have_css("border-left-width", "4px")
+    scroll_to_cell(page, "Solution to Exercise 3.4")
+    solution = page.locator("details", has_text="Solution to Exercise 3.4")
+    expect(solution.locator("summary")).to_be_visible()
+    expect(solution.get_by_text("rank 9, so")).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.get_by_text("rank 9, so")).to_be_visible()

@@ -51,7 +51,7 @@ def test_page(page, book, name):
         }"""
     )
     assert not re.findall(r"\$.{0,30}|\\[a-z]{3,}|```", prose)
-    assert page.locator("article img:not([alt]), article img[alt$='.png']").count() == 0
+    assert page.locator("article img:not([alt]), figure img[alt='']").count() == 0
 
     unfold(page)
     for player in page.locator(".pbn-player").all():
@@ -69,7 +69,7 @@ def test_page(page, book, name):
             if link.fragment:
                 assert f'id="{unquote(link.fragment)}"' in target.read_text(encoding="utf-8")
 
-    images = page.evaluate("[...document.images].map(image => image.src)")
+    images = page.evaluate("[...document.images].map(image => image.currentSrc)")
     files = [path, *(Path(url2pathname(urlparse(i).path)) for i in images if i.startswith("file:"))]
     assert sum(file.stat().st_size for file in files) < 3e6
     assert [error for error in errors if "THEBE_JS_URL" not in error] == []

@@ -5,12 +5,30 @@ from playwright.sync_api import expect
 
 from pbnlearn import read_result
 from pbnlearn.files.tables.formats import MAX_FILE_BYTES
+from tests.browser.driving import jupyter_lab, read_without_running, scroll_to_cell
 
 
 def upload(page, path):
     with page.expect_file_chooser() as chooser:
         page.locator(".pbn-card").get_by_role("button", name="Upload").click()
     chooser.value.set_files(path)
+
+
+def test_make_lab_opens_the_readers_copies(page, tmp_path, tmp_path_factory):
+    (mine := tmp_path / "my-notebooks" / "05-momp.ipynb").parent.mkdir()
+    mine.write_text("my work")
+    with jupyter_lab(tmp_path, tmp_path_factory.mktemp("own"), "tools.lab") as (_, port, token):
+        page.goto(f"http://127.0.0.1:{port}/?token={token}")
+        page.get_by_text("03-inverse-problem.ipynb").dblclick()
+        page.get_by_role("link", name="inverse problem", exact=True).click()
+        expect(page.get_by_role("heading", name="inverse problem").last).to_be_in_viewport()
+        page.wait_for_function("jupyterapp.shell.currentWidget.context.path.includes('glossary')")
+        page.get_by_role("tab", name="03-inverse-problem.ipynb").click()
+        read_without_running(page)
+        scroll_to_cell(page, "## Further reading")
+        page.get_by_role("link", name="Tibshirani (1996)").click()
+        expect(page.get_by_text("Regression shrinkage and selection")).to_be_in_viewport()
+    assert mine.read_text() == "my work"
 
 
 def test_live_stepper(page, run_in_lab):

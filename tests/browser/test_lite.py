@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shutil
 import threading
 import zipfile
@@ -17,6 +18,7 @@ from scipy.io import savemat
 from pbnlearn import examples
 from pbnlearn.coursework import Work
 from pbnlearn.coursework.__main__ import main
+from tests.browser.driving import read_without_running
 from tests.browser.local_pyodide import local_pyodide
 from tests.coursework.submissions import COURSE, NAMES, read
 from tools.build_lite import CDN, build
@@ -40,6 +42,8 @@ def sites(book, tmp_path_factory):
     """The book under two sub-paths: as it is built by default, and with its own Pyodide."""
     root = tmp_path_factory.mktemp("site")
     shutil.copytree(book, root / "default", ignore=shutil.ignore_patterns("lite"))
+    (root / "offline").mkdir()
+    shutil.copy(book / "pbnlearn-notebooks.zip", root / "offline")
     build(root / "default")
     build(root / "offline", local_pyodide())
     with server(root, 0) as running:
@@ -64,11 +68,12 @@ def started(page):
 
 def run_all(page):
     """Run every cell, and return the outputs, none of which may be an error."""
+    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     cells = page.evaluate(f"{PANEL}.model.toJSON().cells")
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert not [o["traceback"] for o in outputs if o["output_type"] == "error"]
-    assert all(cell["execution_count"] for cell in cells if cell["cell_type"] == "code")
+    assert all(c["execution_count"] for c in cells if c["cell_type"] == "code" and c["source"])
     return outputs
 
 
@@ -119,6 +124,18 @@ def test_chapter_5_with_python_from_the_cdn(page, sites):
     card.get_by_role("button", name="Next", exact=True).click()
     expect(card.locator(".pbn-sentence")).to_contain_text("Iteration 2 ")
     assert "pyodide.asm.wasm" in asked
+
+
+def test_a_chapter_can_be_read_before_python_has_started(page, sites):
+    page.context.route(f"{CDN}*", lambda route: route.abort())
+    page.goto(f"{sites[1]}/default/lite/notebooks/index.html?path=03-inverse-problem.ipynb")
+    with page.expect_popup() as glossary:
+        page.get_by_role("link", name="inverse problem", exact=True).click()
+    expect(glossary.value.locator(":target")).to_contain_text("inverse problem")
+    with page.expect_popup() as chapter:
+        page.get_by_role("link", name="(2.1)").click()
+    expect(chapter.value).to_have_url(re.compile("02-probabilistic-networks"))
+    read_without_running(page)
 
 
 def read_cells(page):

@@ -1,22 +1,17 @@
 """A Sphinx extension that links each bold term in a chapter to the glossary, and indexes it.
 
-So a chapter needs no markup for this, which JupyterLab could not show.
+So a chapter needs no markup for this. Each page also carries the definitions of the terms that it
+links to, hidden, for ``glossary.js`` to show.
 """
 
 import re
-from pathlib import Path
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-
-def glossary_terms(page: Path) -> dict[str, str]:
-    """From each way of writing a term, in lower case, to the term."""
-    body = page.read_text(encoding="utf-8").partition("```{glossary}")[2]
-    terms = re.findall(r"(?m)^([^\s`:].*)$", body)
-    plural = {re.sub("y$", "ie", term).casefold() + "s": term for term in terms}
-    return plural | {term.casefold(): term for term in terms}
+from tools.readers.reference import find_term
 
 
 def link_terms(app: Sphinx, tree: nodes.document) -> None:
@@ -26,11 +21,9 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
         entries.clear()  # the names of functions would swamp the field's words
     if not app.env.docname.startswith("notebooks/"):
         return
-    terms = glossary_terms(Path(app.srcdir, "book", "glossary.md"))
     chapter = int(app.env.docname.removeprefix("notebooks/")[:2])
     for bold in list(tree.findall(nodes.strong)):
-        words = " ".join(bold.astext().split()).replace("’", "'")
-        if term := terms.get(words.casefold()):
+        if term := find_term(bold.astext()):
             place = f"index-{app.env.new_serialno('index')}"
             entries.append(("single", f"{term}; chapter {chapter}", place, "", None))
             link = addnodes.pending_xref(
@@ -44,7 +37,25 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
             bold.replace_self([nodes.target("", "", ids=[place]), link])
 
 
+def add_definitions(app: Sphinx, page: str, _: str, context: dict[str, Any], __: object) -> None:
+    """End the page with the definitions of its terms."""
+    wanted = set(re.findall(r'glossary\.html#(term-[^"]+)"', context.get("body", "")))
+    if not wanted:
+        return
+    for term in app.env.get_doctree("book/glossary").findall(nodes.term):
+        if (name := term["ids"][0]) in wanted:
+            definition = term.parent[-1]
+            for link in list(definition.findall(addnodes.pending_xref)):
+                link.replace_self(nodes.Text(link.astext()))
+            words = app.builder.render_partial(definition[0].deepcopy())["fragment"]  # type: ignore[attr-defined]
+            context["body"] += (
+                f'<div class="pbn-definition" id="about-{name}" role="tooltip" hidden>'
+                f'<a href="../book/glossary.html#{name}">{term.astext()}</a>{words}</div>'
+            )
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
-    """Run on each page, once it has been read."""
+    """Run on each page, once it has been read and as it is written."""
     app.connect("doctree-read", link_terms)
+    app.connect("html-page-context", add_definitions)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

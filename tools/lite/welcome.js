@@ -36,12 +36,15 @@
     }
   }, 300);
 
-  // A chapter links to the book's other pages by their source files, which are not here.
+  // The glossary and the guides are better read on the book's own pages, which need no Python.
   document.addEventListener("click", (event) => {
-    const found = event.target.closest?.("a")?.href.match(/\/book\/([\w-]+)\.md[^#]*(#.*)?$/);
-    if (!found) return;
+    const address = event.target.closest?.("a")?.href ?? "";
+    const [, page, heading] = address.match(/\/(?:reference|book)\/([\w-]+)\.(?:ipynb|md)[^#]*#?(.*)$/) ?? [];
+    if (!page) return;
     event.preventDefault();
     event.stopPropagation();
-    open(`../../book/${found[1]}.html${found[2] ?? ""}`, "_blank");
+    const name = decodeURIComponent(heading).replace(/\W+/g, "-").replace(/-$/, "");
+    const place = name && (page === "glossary" ? `#term-${name}` : `#${name.toLowerCase()}`);
+    open(`../../book/${page}.html${place}`, "_blank");
   }, true);
 })();

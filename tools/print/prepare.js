@@ -7,6 +7,8 @@ async () => {
     return element;
   };
   await MathJax.startup.promise;
+  all("img").forEach((image) => (image.src = image.src)); // in full, since the base is about to go
+  const logo = Object.assign(new Image(), { src: document.querySelector("link[rel~=icon]").href });
   document.querySelector("base").remove(); // so that a link within the book stays within it
 
   // A player becomes its first, its second or middle, and its last frame.
@@ -14,7 +16,7 @@ async () => {
     const pictures = all("template", player), sentences = all(".pbn-sentences > p", player);
     const last = pictures.length - 1;
     player.replaceWith(...[...new Set([0, Math.ceil(last / 2), last])].map((k) =>
-      make("div", "pbn-card pbn-still", pictures[k].content.cloneNode(true), sentences[k])));
+      make("div", "pbn-card pbn-still", sentences[k], pictures[k].content.cloneNode(true))));
   }
 
   // A question keeps its choices, and its answer goes to the end of the chapter.
@@ -32,11 +34,10 @@ async () => {
   }
 
   // Results and solutions are unfolded. The code that only draws a figure is left out.
-  all(".tag_hide-input details.hide, .headerlink, .viewcode-link, .pbn-launch, .copybtn, .toggle-button").forEach((e) => e.remove());
+  all(".tag_hide-input details.hide, .headerlink, .viewcode-link, .pbn-launch, .pbn-definition, .copybtn, .toggle-button").forEach((e) => e.remove());
   for (const cell of all(".tag_hide-cell:has(figure)")) all(".cell_input", cell).forEach((e) => e.remove());
   all("details").forEach((fold) => (fold.open = true));
   all(".dropdown").forEach((box) => box.classList.remove("dropdown", "toggle", "toggle-hidden"));
-  document.querySelector("section:has(> .toctree-wrapper):not(:has(> h1))")?.remove();
 
   const entries = all("article h1, article h2").map((heading) => {
     const link = make("a", heading.localName, make("span", "", ...heading.cloneNode(true).childNodes), make("span", "", "000"));
@@ -46,8 +47,13 @@ async () => {
   }).filter((link) => !/^(What you learned|Further reading)/.test(link.textContent));
   const contents = make("nav", "", make("h1", "", "Contents"), ...entries);
   contents.id = "contents";
-  document.body.prepend(make("div", "cover", make("p", "", document.title), make("p", "", "The pbnlearn developers"),
-    make("p", "", "On paper, each stepper shows three of its frames. The book's web pages have them all, and toys that move.")), contents);
-  await document.fonts.ready;
+  const cover = make("div", "cover",
+    make("header", "", logo, make("p", "title", document.title),
+      make("p", "subtitle", "From a transition matrix back to a few simple rules")),
+    make("div", "pbn-hero", document.querySelector(".pbn-mixture").cloneNode(true)),
+    make("footer", "", make("b", "", "The pbnlearn developers"),
+      "On paper, each stepper shows three of its frames. The book's web pages have them all, and toys that move."));
+  document.body.prepend(cover, contents);
+  await Promise.all([document.fonts.ready, ...all("img").map((image) => image.decode())]);
   return all("mjx-merror").map((fault) => fault.textContent).join("; ");
 }

@@ -50,6 +50,7 @@ def heat_map(
         unit = f"{10.0**-power:.{power}f}" if power < 6 else f"1e-{power}"
         title += f", in units of {unit}"
     panel = Panel(title)
+    panel.css_classes += " pbn-matrix"  # stepper.css shows these first on a phone
     is_compressed = problem.size > 16 and problem.counts.max() <= 8
     cells = _compressed_cells(panel, problem) if is_compressed else _grid_cells(panel, problem)
     scale = problem.values.max()

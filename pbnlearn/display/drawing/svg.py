@@ -56,6 +56,7 @@ class Panel:
         self.title = title
         self.height = height
         self.elements: list[str] = []
+        self.css_classes = "pbn-panel"
         font_size = min(13, 640 / max(len(title), 1))
         self.text(WIDTH / 2, 15, title, font_size, attrs='font-weight="600"')
 
@@ -107,7 +108,7 @@ class Panel:
 
     def __str__(self) -> str:
         return (
-            f'<svg class="pbn-panel" viewBox="0 0 {WIDTH} {self.height:g}" role="img" '
+            f'<svg class="{self.css_classes}" viewBox="0 0 {WIDTH} {self.height:g}" role="img" '
             f'text-anchor="middle" fill="{INK}" aria-label="{escape(self.title)}">'
             f"{''.join(self.elements)}</svg>"
         )

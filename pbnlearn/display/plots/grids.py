@@ -183,9 +183,10 @@ def raster(
     ax = given_or_new_axes(ax, min(6.8, 1.8 + 0.33 * times), 0.9 + 0.23 * n)
     x, y = np.arange(times), np.arange(n)
     colours = ListedColormap([FAINT, BLUE])
-    gap = 0.8 if times <= 80 else 0.0  # between cells, in points
+    # Narrow cells have no room for a white gap. An edge of their own colour hides the seams.
+    edge, width = ("white", 0.8) if times <= 80 else ("face", min(0.8, 100 / times))
     ax.pcolormesh(
-        x, y, np.transpose(values), cmap=colours, vmin=0, vmax=1, edgecolor="white", linewidth=gap
+        x, y, np.transpose(values), cmap=colours, vmin=0, vmax=1, edgecolor=edge, linewidth=width
     )
     ax.set_yticks(range(n), [escape_label(gene) for gene in genes])
     ax.set(xlabel="time", ylabel="gene", ylim=(n - 0.5, -0.5))
