@@ -51,7 +51,7 @@ sphinx:
       pygments_light_style: github-light-high-contrast
       pygments_dark_style: github-dark-high-contrast
       use_fullscreen_button: false
-      logo: {text: Sparse Probabilistic Boolean Networks, alt_text: " "}
+      logo: {text: Sparse Probabilistic Boolean Networks, alt_text: pbnlearn}
     numfig_format: {figure: "Figure %s."}
     math_numfig: true
     nb_execution_raise_on_error: true

@@ -32,14 +32,25 @@ addEventListener("load", () => {
 
   // A screen reader should say the words that are on show, and find lists and headers in order.
   each(".cell summary[aria-label], .search-button-field", (control) => control.removeAttribute("aria-label"));
-  each(".theme-switch-button svg", (icon) => {
-    icon.querySelector("title")?.remove();
-    icon.setAttribute("aria-hidden", true);
+  each(".theme-switch-button", (button) => {
+    const silenceIcons = () => button.querySelectorAll("svg").forEach((icon) => {
+      icon.querySelector("title")?.remove();
+      icon.setAttribute("aria-hidden", true);
+    });
+    silenceIcons();
+    new MutationObserver(silenceIcons).observe(button, { childList: true }); // they may arrive later
   });
+  each(".bd-sidenav summary", (fold) => fold.setAttribute("aria-label", `Pages under ${fold.closest("li").firstChild.textContent}`));
   each("[role=doc-biblioentry]", (entry) => entry.setAttribute("role", "listitem"));
   each("th", (head) => head.textContent.trim() || head.querySelector(".math") || head.replaceWith(document.createElement("td")));
   each(".bd-sidebar-primary:not([role])", (bar) => {
     bar.setAttribute("role", "complementary");
     bar.setAttribute("aria-label", "The book");
   });
+
+  // The keyboard must reach whatever scrolls sideways, also in a fold that has just been opened.
+  const markScrolling = () => each("article :is(pre, div.math, .output, .pst-scrollable-table-container)", (part) => {
+    part.tabIndex = part.scrollWidth > part.clientWidth ? 0 : -1;
+  });
+  new ResizeObserver(markScrolling).observe(document.querySelector("article"));
 });

@@ -18,7 +18,7 @@ CHAPTERS = [name for name in PAGES if name.startswith("notebooks/")]
 PHONE = {"width": 375, "height": 740}
 OVERFLOWING = """selector => [...document.querySelectorAll(selector)]
     .filter((e) => e.scrollWidth > e.clientWidth + 1 && getComputedStyle(e).overflowX !== "visible")
-    .map((e) => e.textContent.slice(0, 80))"""
+    .map((e) => e.outerHTML.slice(0, 150))"""
 VIOLATIONS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
     .flatMap((fault) => fault.nodes.slice(0, 3).map((node) => `${fault.id}: ${node.html}`))"""
 
@@ -52,8 +52,8 @@ def test_nothing_is_clipped_and_axe_passes(page, book, axe, name, screen):
         page.set_viewport_size(PHONE)
         page.emulate_media(color_scheme="dark")
     visit(page, book, name)
-    # On a phone, a wide table or formula may scroll. Code may not.
-    must_fit = "article *" if screen == "light laptop" else "article .cell_input pre"
+    # On a phone, a wide table or formula may scroll, but not code. MathJax clips its own braces.
+    must_fit = "article :not(mjx-container *)" if screen == "light laptop" else "article .cell_input pre"
     assert page.evaluate(OVERFLOWING, must_fit) == []
     page.add_script_tag(path=axe)
     assert page.evaluate(VIOLATIONS) == []
@@ -148,6 +148,6 @@ def test_a_term_shows_its_definition(browser, book, way):
     expect(definition).to_contain_text("All the states that lead to one attractor")
     expect(definition).to_be_in_viewport(ratio=1)
     assert page.url == address
-    page.tap("h1") if way == "tap" else page.keyboard.press("Escape")
+    page.tap("article h1") if way == "tap" else page.keyboard.press("Escape")
     expect(definition).to_have_count(0)
     page.close()

@@ -143,8 +143,10 @@ def _code_cell(source: NotebookNode, figure: str) -> NotebookNode:
     }
     cell.metadata = nbformat.from_dict({"jupyter": folded, "collapsed": folded["outputs_hidden"]})
     if folded["source_hidden"] and not cell.source.startswith("#"):  # the line that stays on show
-        purpose = f"draws {figure}" if figure else "asks a question"
-        cell.source = f"# This {purpose}.\n{cell.source}"
+        if figure:
+            cell.source = f"# This draws {figure}.\n{cell.source}"
+        elif cell.source.startswith("Quiz("):
+            cell.source = f"# This asks a question.\n{cell.source}"
     return cell
 
 

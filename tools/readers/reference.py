@@ -43,7 +43,7 @@ def find_term(words: str) -> str | None:
     return terms.get(words) or plurals.get(words)
 
 
-class _Markdown(Backend):  # type: ignore[misc]
+class _Markdown(Backend):
     """Pybtex's Markdown, less the backslashes that a notebook would take for mathematics."""
 
     def format_str(self, text: str) -> str:
