@@ -78,7 +78,7 @@ def test_figures_and_questions_are_there_and_imports_are_folded(path):
     for cell in code:
         if cell.source.startswith("# This asks"):
             assert "pbn-quiz" in cell.outputs[0].data["text/html"]
-        if "plt.show()" in cell.source:
+        if cell.source.startswith("# This draws") or "\nplt.show()" in cell.source:
             assert any("image/png" in output.get("data", {}) for output in cell.outputs)
 
 

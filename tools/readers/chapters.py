@@ -121,7 +121,7 @@ def _add_to_solution(solution: NotebookNode, code: NotebookNode, caption: str) -
     if "<summary><b>Solution" not in solution.source:
         raise ValueError(f"This code must come straight after its solution:\n{code.source}")
     source = code.source.removeprefix("# Solution\n")
-    parts = [f"```python\n{source}\n```"]
+    parts = ["<br>*Code:*", f"```python\n{source}\n```"]
     for output in code.outputs:
         if picture := output.get("data", {}).get("image/png"):
             solution.setdefault("attachments", {})[f"{code.id}.png"] = {"image/png": picture}
@@ -129,7 +129,7 @@ def _add_to_solution(solution: NotebookNode, code: NotebookNode, caption: str) -
             parts += [f'<img src="attachment:{code.id}.png" alt="{alt}" width="{width}">', caption]
         else:
             printed = output.get("text") or output.data["text/plain"]
-            parts.append(f"```text\n{printed.rstrip()}\n```")
+            parts += ["<br>*It prints:*", f"```text\n{printed.rstrip()}\n```"]
     opening = solution.source.removesuffix("</details>")
     solution.source = opening + "\n\n".join([*parts, "</details>"])
 

@@ -40,7 +40,7 @@ def _framed(colour: str) -> str:
     """Return the style of a box. Its tint is transparent, so that it suits a dark theme too."""
     return (
         f'style="border-left: 4px solid rgb({colour}); background-color: rgba({colour}, 0.08); '
-        'padding: 10px 14px; margin: 6px 0"'
+        'padding: 10px 14px; margin: 6px 0 14px"'
     )
 
 
