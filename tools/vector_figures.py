@@ -72,6 +72,8 @@ def rearrange_for_phone(figure: Figure) -> None:
             for other in ax.get_shared_y_axes().get_siblings(ax):
                 if place.num1 % new_columns == 0 and not ax.get_ylabel():
                     ax.set_ylabel(other.get_ylabel())
+    if new_rows > 1:  # or a title would seem to belong to the label above it
+        figure.set_layout_engine("constrained", h_pad=0.1)
     figure.set_size_inches(min(width, PHONE_WIDTH), wishes.get("height", height * new_rows / rows))
     # A panel of fixed shape shrinks with the page, and its layout takes more than one pass.
     if any(ax.get_aspect() != "auto" for ax, _ in panels):

@@ -4,11 +4,17 @@ const each = (selector, mend) => document.querySelectorAll(selector).forEach(men
 addEventListener("DOMContentLoaded", () => {
   // Mark each line of code, so that a long one can wrap. A printed table must keep its columns.
   each("article .highlight pre", (code) => {
-    if (code.closest(".output") && /\S {2,}\S|\[\[/.test(code.textContent)) return;
-    const indents = code.textContent.split("\n").map((line) => line.match(/^ */)[0].length);
-    code.innerHTML = code.innerHTML.trimEnd().split("\n")
+    const lines = code.textContent.split("\n");
+    const isTable = lines.filter((line) => /\S {2,}\S/.test(line)).length > 2 || code.textContent.includes("[[");
+    if ((code.closest(".output") && isTable) || code.querySelector(".viewcode-block")) return;
+    const indents = lines.map((line) => line.match(/^ */)[0].length);
+    code.innerHTML = code.innerHTML.trimEnd()
+      .replace(/[(\[](?=<\/span>)|(?=<span class="o">\.<)/g, "$&<wbr>") // better there than inside a name
+      .split("\n")
       .map((line, k) => `<span class="pbn-line" style="--indent: ${indents[k]}ch">${line}</span>`).join("\n");
   });
+
+  each("article code.literal", (code) => code.classList.toggle("pbn-unbroken", code.textContent.length < 16));
 
   // Keep a formula on the same line as the punctuation that touches it.
   each("article span.math", (formula) => {
@@ -48,9 +54,13 @@ addEventListener("load", () => {
     bar.setAttribute("aria-label", "The book");
   });
 
-  // The keyboard must reach whatever scrolls sideways, also in a fold that has just been opened.
-  const markScrolling = () => each("article :is(pre, div.math, .output, .pst-scrollable-table-container)", (part) => {
-    part.tabIndex = part.scrollWidth > part.clientWidth ? 0 : -1;
-  });
-  new ResizeObserver(markScrolling).observe(document.querySelector("article"));
+  // Whatever scrolls sideways fades at its edge, and the keyboard can reach it. Folds change which do.
+  const SCROLLERS = "article :is(pre, mjx-container[display], .output, .pst-scrollable-table-container)";
+  const mark = (part) => {
+    const hidden = getComputedStyle(part).overflowX === "visible" ? 0 : part.scrollWidth - part.clientWidth;
+    part.tabIndex = hidden > 0 ? 0 : -1;
+    part.classList.toggle("pbn-more", hidden > part.scrollLeft + 1);
+    part.onscroll = () => mark(part);
+  };
+  new ResizeObserver(() => each(SCROLLERS, mark)).observe(document.querySelector("article"));
 });

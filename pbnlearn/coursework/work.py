@@ -47,8 +47,12 @@ class Work:
     ----------
     mine : types.SimpleNamespace
         The student's own problem. The assignment's notebook describes its fields.
-    assignment, student, variant : str
-        The arguments, with the ID in lower case and without spaces.
+    assignment : str
+        The assignment's name.
+    student : str
+        The student's ID, in lower case and without spaces.
+    variant : str
+        The variant's name, as given.
 
     Raises
     ------

@@ -155,7 +155,7 @@ class BooleanNetwork(Network):
 
     @property
     def successors(self) -> IntArray:
-        """The successor array: ``successors[j]`` is the state that follows state ``j``.
+        """The successor array, in which ``successors[j]`` is the state that follows state ``j``.
 
         It is read-only, and can be built for at most 24 genes.
         """

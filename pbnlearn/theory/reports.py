@@ -56,7 +56,7 @@ class Check:
 
     @property
     def margin(self) -> float:
-        """The amount by which the claim holds: 0 if the sides are equal, negative if they break it.
+        """The amount by which the claim holds. It is 0 at equality, and negative if it fails.
 
         For ``=``, it is minus the distance between the sides.
         """

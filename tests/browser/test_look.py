@@ -52,9 +52,12 @@ def test_nothing_is_clipped_and_axe_passes(page, book, axe, name, screen):
         page.set_viewport_size(PHONE)
         page.emulate_media(color_scheme="dark")
     visit(page, book, name)
-    # On a phone, a wide table or formula may scroll, but not code. MathJax clips its own braces.
-    must_fit = "article :not(mjx-container *)" if screen == "light laptop" else "article .cell_input pre"
-    assert page.evaluate(OVERFLOWING, must_fit) == []
+    must_fit = {
+        "light laptop": "article :not(mjx-container *)",  # MathJax clips its own long braces
+        "dark phone": "article :is(.cell_input pre, div.math, mjx-container)",  # tables may scroll
+    }
+    assert page.evaluate(OVERFLOWING, must_fit[screen]) == []
+    assert page.evaluate("document.documentElement.scrollWidth - innerWidth") <= 0
     page.add_script_tag(path=axe)
     assert page.evaluate(VIOLATIONS) == []
 

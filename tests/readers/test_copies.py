@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 from tools.readers.chapters import SOURCES, lone_copy, readers_copy
 from tools.readers.folder import all_notebooks
 from tools.readers.plain_markdown import plain
+from tools.readers.reference import definitions, find_term
 
 NOTEBOOKS = all_notebooks()
 every_chapter = pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.stem)
@@ -96,6 +97,12 @@ def test_every_link_leads_somewhere_and_no_markup_is_left(name):
 def test_a_chapter_links_to_the_glossary_unless_it_is_alone(path):
     assert any("reference/glossary.ipynb#" in link for link in links(readers_copy(path)))
     assert set(links(lone_copy(path))) == {"#References"}
+
+
+def test_synonyms_and_plurals_are_terms_too():
+    assert definitions()["Boolean function"] == definitions()["rule"]
+    assert find_term("Local\nminimum") == "local minimum" and find_term("basins") == "basin"
+    assert find_term("Run All Cells") is None
 
 
 def test_the_bibliography_is_written_out():

@@ -15,7 +15,7 @@ SCRIPT = """
 if (location.protocol === "file:") addEventListener("DOMContentLoaded", () => {
   for (const link of document.querySelectorAll("a.pbn-run")) {
     link.href = new URL("../book/browser.html#it-needs-a-web-server", location.href);
-    link.append(" (needs a web server)");
+    if (!link.closest("table")) link.append(" (needs a web server)");
   }
 });
 """

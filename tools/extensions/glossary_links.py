@@ -11,6 +11,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+from tools.readers.chapters import chapter_number
 from tools.readers.reference import find_term
 
 
@@ -21,11 +22,12 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
         entries.clear()  # the names of functions would swamp the field's words
     if not app.env.docname.startswith("notebooks/"):
         return
-    chapter = int(app.env.docname.removeprefix("notebooks/")[:2])
+    chapter = chapter_number(app.env.docname)
     for bold in list(tree.findall(nodes.strong)):
         if term := find_term(bold.astext()):
             place = f"index-{app.env.new_serialno('index')}"
-            entries.append(("single", f"{term}; chapter {chapter}", place, "", None))
+            # The space before a single digit sorts chapter 2 ahead of chapter 12.
+            entries.append(("single", f"{term}; chapter {chapter:2}", place, "", None))
             link = addnodes.pending_xref(
                 "",
                 bold.deepcopy(),

@@ -31,8 +31,12 @@ def _source(page: str) -> str:
 def definitions() -> dict[str, str]:
     """Return each term of the glossary, with its definition in MyST."""
     body = _source("glossary").partition("```{glossary}")[2]
-    entries = re.findall(r"(?m)^([^\s`:].*)\n((?:  .*\n)+)", body)
-    return {term: " ".join(definition.split()) for term, definition in entries}
+    entries = re.findall(r"(?m)^((?:[^\s`:].*\n)+)((?:  .*\n)+)", body)  # synonyms share an entry
+    return {
+        term: " ".join(definition.split())
+        for terms, definition in entries
+        for term in terms.splitlines()
+    }
 
 
 def find_term(words: str) -> str | None:

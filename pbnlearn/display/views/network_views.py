@@ -132,7 +132,7 @@ def _draw_unlabelled_graph(
     ends = np.round(centres).astype(int).tolist()
     lines = {(*ends[j], *ends[i]) for j, i in enumerate(network.successors)}
     commands = "".join(f"M{x0} {y0}l{x1 - x0} {y1 - y0}" for x0, y0, x1, y1 in sorted(lines))
-    panel.elements.append(f'<path d="{commands}" stroke="{GREY}" stroke-width=".35"/>')
+    panel.elements.append(f'<path d="{commands}" stroke="{tint(INK, 0.55)}" stroke-width=".45"/>')
     visited = [centres[state] for state in path]
     panel.polyline(visited, BLUE, 2.2)
     for x, y in visited[:-1]:

@@ -71,7 +71,7 @@ class Step:
 
     @property
     def successors(self) -> IntArray:
-        """The networks as successor arrays: network ``k`` sends state ``j`` to entry ``[k, j]``."""
+        """The successor arrays. Network ``k`` sends state ``j`` to entry ``[k, j]``."""
         return self.problem.rows[self.networks]
 
     @property
