@@ -9,7 +9,7 @@ addEventListener("DOMContentLoaded", () => {
     if ((code.closest(".output") && isTable) || code.querySelector(".viewcode-block")) return;
     const indents = lines.map((line) => line.match(/^ */)[0].length);
     code.innerHTML = code.innerHTML.trimEnd()
-      .replace(/[(\[](?=<\/span>)|(?=<span class="o">\.<)/g, "$&<wbr>") // better there than inside a name
+      .replace(/[(\[](?=<\/span>)|\)<\/span>(?=<span class="o">\.<)/g, "$&<wbr>") // better there than inside a name
       .split("\n")
       .map((line, k) => `<span class="pbn-line" style="--indent: ${indents[k]}ch">${line}</span>`).join("\n");
   });
@@ -55,7 +55,7 @@ addEventListener("load", () => {
   });
 
   // Whatever scrolls sideways fades at its edge, and the keyboard can reach it. Folds change which do.
-  const SCROLLERS = "article :is(pre, mjx-container[display], .output, .pst-scrollable-table-container)";
+  const SCROLLERS = "article :is(pre, mjx-container[display], .output, .output [style*=overflow], .pst-scrollable-table-container)";
   const mark = (part) => {
     const hidden = getComputedStyle(part).overflowX === "visible" ? 0 : part.scrollWidth - part.clientWidth;
     part.tabIndex = hidden > 0 ? 0 : -1;

@@ -26,6 +26,7 @@ addEventListener("DOMContentLoaded", () => {
 
   for (const link of document.querySelectorAll('article a[href*="glossary.html#term-"]:not(.pbn-definition a)')) {
     const definition = document.getElementById(`about-${link.hash.slice(1)}`);
+    if (!definition) continue; // in the index
     let isTouch = false;
     link.setAttribute("aria-describedby", definition.id);
     link.onpointerenter = (event) => event.pointerType === "touch" || show(link, definition);

@@ -27,7 +27,7 @@ def test_make_lab_opens_the_readers_copies(page, tmp_path, tmp_path_factory):
         read_without_running(page)
         scroll_to_cell(page, "## Further reading")
         page.get_by_role("link", name="Tibshirani (1996)").click()
-        expect(page.get_by_text("Regression shrinkage and selection")).to_be_in_viewport()
+        expect(page.locator("li", has_text="Regression shrinkage")).to_be_in_viewport()
     assert mine.read_text() == "my work"
 
 

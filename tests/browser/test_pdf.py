@@ -1,8 +1,9 @@
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 from pypdf import PdfReader
-
-from tools.build_pdf import build
 
 
 def lowest_words(page):
@@ -17,9 +18,9 @@ def lowest_words(page):
     return min((height for height in heights if height > 0.06), default=1)
 
 
-def test_the_pdf_has_a_cover_and_leaves_space_only_before_a_chapter(book, tmp_path):
-    build(book, tmp_path / "book.pdf")
-    pdf = PdfReader(tmp_path / "book.pdf")
+def test_the_pdf_has_a_cover_and_leaves_space_only_before_a_chapter(book):
+    subprocess.run([sys.executable, Path(__file__).parents[2] / "tools/build_pdf.py"], check=True)
+    pdf = PdfReader(book.parent / "pbnlearn.pdf")
     assert re.search(r"(?s)Sparse.*0\.4 A.*developers", pdf.pages[0].extract_text())
     parts = [entry for entry in pdf.outline if not isinstance(entry, list)]
     last_pages = {pdf.get_destination_page_number(part) - 1 for part in parts[:14]}
