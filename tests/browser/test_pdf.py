@@ -18,11 +18,10 @@ def lowest_words(page):
     return min((height for height in heights if height > 0.06), default=1)
 
 
-def test_the_pdf_has_a_cover_and_leaves_space_only_before_a_chapter(book):
+def test_the_pdf_has_a_cover_and_no_half_empty_page(book):
     subprocess.run([sys.executable, Path(__file__).parents[2] / "tools/build_pdf.py"], check=True)
     pdf = PdfReader(book.parent / "pbnlearn.pdf")
     assert re.search(r"(?s)Sparse.*0\.4 A.*developers", pdf.pages[0].extract_text())
-    parts = [entry for entry in pdf.outline if not isinstance(entry, list)]
-    last_pages = {pdf.get_destination_page_number(part) - 1 for part in parts[:14]}
-    gaps = {k + 1: lowest_words(p) for k, p in enumerate(pdf.pages[:-1]) if k not in last_pages}
-    assert {page: gap for page, gap in gaps.items() if gap > 0.45} == {}
+    # The two pages of contents may end anywhere, and so may the book.
+    gaps = {k + 1: lowest_words(pdf.pages[k]) for k in range(3, len(pdf.pages) - 1)}
+    assert {page: gap for page, gap in gaps.items() if gap > 0.5} == {}

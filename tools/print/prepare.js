@@ -11,12 +11,20 @@ async () => {
   const logo = Object.assign(new Image(), { src: document.querySelector("link[rel~=icon]").href });
   document.querySelector("base").remove(); // so that a link within the book stays within it
 
+  // A frame may run over a page between its rows of panels, but its sentence stays with the first.
+  const still = (sentence, frame) => {
+    const picture = frame.content.firstChild.cloneNode(true), columns = [...picture.children];
+    const height = (panel) => panel?.viewBox.baseVal.height;
+    const hasRows = columns.every((c) => c.children.length > 1 && height(c.firstChild) === height(columns[0].firstChild));
+    const rows = hasRows ? [make("div", "pbn-picture", ...columns.map((c) => c.firstChild)), picture] : [picture];
+    return make("div", "pbn-card pbn-still", make("div", "", sentence, rows[0]), ...rows.slice(1));
+  };
+
   // A player becomes its first, its second or middle, and its last frame.
   for (const player of all(".pbn-player")) {
     const pictures = all("template", player), sentences = all(".pbn-sentences > p", player);
     const last = pictures.length - 1;
-    player.replaceWith(...[...new Set([0, Math.ceil(last / 2), last])].map((k) =>
-      make("div", "pbn-card pbn-still", sentences[k], pictures[k].content.cloneNode(true))));
+    player.replaceWith(...[...new Set([0, Math.ceil(last / 2), last])].map((k) => still(sentences[k], pictures[k])));
   }
 
   // A question keeps its choices, and its answer goes to the end of the chapter.
