@@ -16,6 +16,8 @@ from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import nbformat
+
 ROOT = Path(__file__).resolve().parents[1]
 PYODIDE_VERSION = "314.0.3"
 CDN = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
@@ -59,10 +61,11 @@ def copy_notebooks(site: Path, folder: Path) -> None:
     """Unpack the reader's notebooks, which the book's build has made, for the browser's kernel."""
     with zipfile.ZipFile(site / "pbnlearn-notebooks.zip") as archive:
         for name in archive.namelist():
-            notebook = json.loads(archive.read(name))
-            for cell in notebook["cells"]:
-                if cell.get("outputs"):  # or the stored questions and toys would lose their styles
-                    cell["metadata"]["trusted"] = True
+            # nbformat joins the lines of each output, which JupyterLite would join with commas.
+            notebook = nbformat.reads(archive.read(name).decode(), as_version=4)
+            for cell in notebook.cells:
+                if cell.cell_type == "code":  # or stored questions and toys would lose their styles
+                    cell.metadata.trusted = True
             notebook["metadata"]["kernelspec"] = {
                 "name": "python",
                 "display_name": "Python (Pyodide)",
