@@ -612,6 +612,6 @@ def test_an_assignment_links_to_the_chapters_that_it_needs(name):
     needed = re.findall(r"\d+", re.search(r"You need\*\*[^.]*", opening)[0])
     chapters = [next(COURSE.parent.glob(f"{int(number):02}-*.ipynb")) for number in needed]
     page = COURSE.parents[1] / "book" / "coursework.md"
-    row = next(line for line in page.read_text("utf-8").splitlines() if f"`{name} <" in line)
+    row = next(line for line in page.read_text("utf-8").splitlines() if f"/{name}.ipynb>" in line)
     for text, folder in [(opening, COURSE / "release" / name), (row, page.parent)]:
         assert [(folder / to).resolve() for to in re.findall(r"]\((.*?)\)", text)] == chapters
