@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3.11 python3.12 python3.13 python3.14 python3 p
 	$$p $(NEW_ENOUGH) >/dev/null 2>&1 && echo $$p && break; done)
 BIN := .venv/bin
 READY := .venv/.installed
-# A page that the build writes at its end. JupyterLite gives its other files a fixed old date.
+# A page that the build writes at its end. lite/index.html will not do: it is always dated 1985.
 SITE := _build/html/lite/notebooks/index.html
 OLDEST := _build/minimums
 SLOW := tests/coursework/test_grading.py tests/readers/test_running.py tests/rounding

@@ -35,6 +35,7 @@ sphinx:
     tools.extensions.numbering: .
     tools.extensions.players: .
     tools.extensions.solutions: .
+    tools.extensions.source_links: .
   config:
     add_module_names: false
     autosummary_generate: false

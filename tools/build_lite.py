@@ -71,7 +71,7 @@ def copy_notebooks(site: Path, folder: Path) -> None:
                 "display_name": "Python (Pyodide)",
                 "language": "python",
             }
-            path = folder / name.partition("/")[2]
+            path = folder / name.removeprefix("pbnlearn-notebooks/")
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(json.dumps(notebook), "utf-8")
 

@@ -1,6 +1,6 @@
 """A Sphinx extension that turns a link to an entry of the bibliography into a citation.
 
-JupyterLab shows a citation role as a broken key, so a chapter writes a plain link instead:
+A chapter writes a citation as a link, whose words the reader's notebook shows as they are:
 ``[Tropp (2004)](../book/bibliography.md#tropp2004)``, or with ``[Tropp, 2004]`` inside brackets.
 """
 

@@ -14,6 +14,7 @@ from pbnlearn import Decomposition, examples, momp
 from pbnlearn.display.drawing.svg import PALETTE
 
 CELL = 40  # the side of one entry of a matrix, in SVG units
+BAND_SCALE = 0.9  # shrinks the stack of weights in an entry, to leave room for its number
 STROKE_WIDTH = re.compile(r"(?<=stroke-width: )[\d.]+")
 
 
@@ -40,7 +41,8 @@ def mixture_picture(mixture: Decomposition) -> str:
         fill, ones = f'fill="{PALETTE[k]}"', []
         for column, row in enumerate(network):
             ones.append(_rectangle(row, column, 0, 1, fill))
-            bands.append(_rectangle(row, column, 0.9 * P[row, column], 0.9 * weight, fill))
+            bottom, height = BAND_SCALE * P[row, column], BAND_SCALE * weight
+            bands.append(_rectangle(row, column, bottom, height, fill))
             P[row, column] += weight
         terms.append(_matrix(size, ones, f"{weight:.2g} <i>A</i><sub>{k + 1}</sub>"))
     numbers = [

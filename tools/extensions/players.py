@@ -16,15 +16,8 @@ def drop_widget_state(app: Sphinx, page: str, _: str, context: dict[str, Any], _
     ]
 
 
-def withhold_self_checks(app: Sphinx, module: str) -> tuple[str, dict[str, Any]] | None:
-    """Give the self-checks no link to their source, which would show students the answers."""
-    return ("", {}) if module.startswith("pbnlearn.coursework.assignments") else None
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     """Set the flag that the notebooks' kernels inherit."""
     os.environ[BOOK_FLAG] = "1"
-    app.setup_extension("sphinx.ext.viewcode")
     app.connect("html-page-context", drop_widget_state, priority=900)
-    app.connect("viewcode-find-source", withhold_self_checks)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -21,7 +21,7 @@ def all_notebooks() -> dict[str, NotebookNode]:
         for cell in notebook.cells:  # here the chapters are one folder up, and not three
             cell.source = cell.source.replace("](../../../", "](../")
     notebooks["workbench.ipynb"] = nbformat.read(Path(__file__).with_name("workbench.ipynb"), 4)
-    return notebooks | {f"reference/{page}.ipynb": reference_page(page) for page in PAGES.split()}
+    return notebooks | {f"reference/{page}.ipynb": reference_page(page) for page in PAGES}
 
 
 def as_bytes(notebook: NotebookNode) -> bytes:
@@ -51,14 +51,15 @@ def refresh(folder: Path, notebooks: dict[str, NotebookNode]) -> tuple[list[Path
     record, fresh, outdated = _read_record(folder), [], []
     for name, notebook in notebooks.items():
         path, data = folder / name, as_bytes(notebook)
-        present = _digest(path.read_bytes()) if path.exists() else None
-        if present in (None, record.get(name), _digest(data)):
-            if present != _digest(data):
+        newest, last_written = _digest(data), record.get(name)
+        on_disk = _digest(path.read_bytes()) if path.exists() else None
+        if on_disk in (None, last_written, newest):  # the file holds none of the reader's work
+            if on_disk != newest:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(data)
-            record[name] = _digest(data)
+            record[name] = newest
             fresh.append(path)
-        elif record.get(name) != _digest(data):
+        elif last_written != newest:
             outdated.append(path)
     (folder / RECORD).write_text(json.dumps(record, indent=1), "utf-8")
     return fresh, outdated

@@ -16,7 +16,15 @@ from .plain_markdown import LINK, anchor, outside_code, plain
 ROOT = Path(__file__).resolve().parents[2]
 # The pages of ``book`` that the chapters link to, and those that they link to in turn.
 PAGES = (
-    "bibliography browser coursework formats glossary instructors notation paper-notes performance"
+    "bibliography",
+    "browser",
+    "coursework",
+    "formats",
+    "glossary",
+    "instructors",
+    "notation",
+    "paper-notes",
+    "performance",
 )
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 LITE_LINK = re.compile(r'<a class="pbn-run"[^>]*path=(.*?)">.*?</a>')
@@ -73,7 +81,7 @@ def relink(text: str, source_folder: str, folder: str) -> str:
             target, end = f"assignments/{path.name}", ""
         elif path.parts[0] == "notebooks":
             target, end = path.name, ""
-        elif path.stem in PAGES.split():
+        elif path.stem in PAGES:
             target = f"reference/{path.stem}.ipynb"
             has_heading = place and path.stem != "bibliography"
             end = _heading_anchor(_source(path.stem), place) if has_heading else ""
